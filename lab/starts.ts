@@ -9,12 +9,14 @@ import type { Lab, Moment } from "./lab.ts";
 export interface Starts {
   /** When each job's driver reached the ResourceManager. */
   readonly submittedS: readonly number[];
-  /** The mean time from a container's launch until its executor has joined the driver. */
-  readonly executorStartS: number;
+  /** When each job's first task began. Until then, its driver and its first executors were starting. */
+  readonly firstTaskS: readonly number[];
+  /** For each executor of each job, the time from its launch until it joined. Many at once start slowly. */
+  readonly executorStartsS: readonly (readonly number[])[];
   /** The mean time from ordering a worker until YARN lists it. Absent if none was ordered. */
   readonly bootS?: number;
   /** For each stage of each job, how much longer than its sleep a task took, to load classes and fetch its input. */
-  readonly taskOverheadS: readonly number[];
+  readonly taskOverheadsS: readonly (readonly number[])[];
 }
 
 const roundedMean = (values: readonly number[]): number => Math.round(mean(values, (value) => value));
@@ -22,13 +24,16 @@ const roundedMean = (values: readonly number[]): number => Math.round(mean(value
 const LAUNCHED = /^(\S+) .* Launching container .* for executor with ID (\d+)/gm;
 const JOINED = /^(\S+) .* Registered executor .* with ID (\d+)/gm;
 
-/** From a driver's log, how long each executor that joined took to start, on the wall clock. */
+/** From a driver's log, how long each executor that joined took to start on the wall clock, in order of launch. */
 export function executorStartsMs(log: string): number[] {
   const times = (pattern: RegExp) =>
     new Map([...log.matchAll(pattern)].map(([, time, id]) => [id, Date.parse(`1970-01-01T${time}Z`)]));
-  const launched = times(LAUNCHED);
-  // The log has no dates, and a run may pass midnight.
-  return [...times(JOINED)].map(([id, atMs]) => (atMs - (launched.get(id) ?? atMs) + DAY_MS) % DAY_MS);
+  const joined = times(JOINED);
+  return [...times(LAUNCHED)].flatMap(([id, atMs]) => {
+    const joinedMs = joined.get(id);
+    // The log has no dates, and a run may pass midnight.
+    return joinedMs === undefined ? [] : [(joinedMs - atMs + DAY_MS) % DAY_MS];
+  });
 }
 
 /** For each worker that was ordered, the time until the ResourceManager first listed it. */
@@ -61,14 +66,19 @@ export function startsIn(lab: Lab): Starts {
     const elapsedMs = first?.apps.find((app) => app.name === name)?.elapsedMs ?? 0;
     return Math.round((first?.timeS ?? 0) - (elapsedMs * site.options.speed) / SECOND_MS);
   });
-  const startsS = applications
-    .flatMap(({ name }) => executorStartsMs(readFileSync(site.path(`${name}.log`), "utf8")))
-    .map((ms) => (ms * site.options.speed) / SECOND_MS);
+  const executorStartsS = applications.map(({ name }) =>
+    executorStartsMs(readFileSync(site.path(`${name}.log`), "utf8")).map((ms) =>
+      Math.round((ms * site.options.speed) / SECOND_MS),
+    ),
+  );
   const bootsS = bootsIn(history);
   return {
     submittedS,
-    executorStartS: roundedMean(startsS),
-    taskOverheadS: applications.flatMap((application) => overheadsOf(application, site.options.speed)),
+    firstTaskS: applications.map(({ tasks }) =>
+      Math.round(lab.labTimeOf(tasks.reduce((first, { startMs }) => Math.min(first, startMs), Date.now()))),
+    ),
+    executorStartsS,
+    taskOverheadsS: applications.map((application) => overheadsOf(application, site.options.speed)),
     ...(bootsS.length > 0 && { bootS: roundedMean(bootsS) }),
   };
 }

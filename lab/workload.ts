@@ -89,7 +89,7 @@ export function workloadTrial(workload: Workload, scaler: ScalerName) {
         resizes: lab.agent.resizes,
         failedTasks: sum(losses, ({ failedTasks }) => failedTasks),
         recomputedTasks: sum(losses, ({ recomputedTasks }) => recomputedTasks),
-        ...startsIn(lab),
+        executorStartS: Math.round(mean(startsIn(lab).executorStartsS.flat(), (s) => s)),
       };
       const saw = `at most ${mostWorkers} of ${workers.max}`;
       return { checks: [{ claim: "the size stays in its bounds", passed: mostWorkers <= workers.max, saw }], figures };

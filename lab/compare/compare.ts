@@ -1,3 +1,4 @@
+import { startsIn } from "../starts.ts";
 import { type Check, check, type Scenario, type Trial } from "../trial.ts";
 import { type ScalerName, type Workload, workloadTrial } from "../workload.ts";
 import { simulated } from "./simulated.ts";
@@ -15,7 +16,9 @@ function comparedTrial(workload: Workload, scaler: ScalerName): Trial {
     ...trial,
     async play(lab) {
       const { checks, figures } = await trial.play(lab);
-      const outcome = simulated(workload, scaler, figures);
+      const starts = startsIn(lab);
+      lab.append("starts", starts);
+      const outcome = simulated(workload, scaler, starts);
       const simulatedWorkerHours = Number(outcome.workerHours.toFixed(2));
       const simulatedMeanJobS = Math.round(outcome.meanJobS);
       return {

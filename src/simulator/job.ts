@@ -2,6 +2,8 @@ export interface Stage {
   readonly tasks: number;
   /** The mean length of a task. */
   readonly taskS: number;
+  /** What each task takes on top of its length, if that was measured. */
+  readonly overheadS?: number;
   readonly taskMemoryGiB: number;
   readonly taskVcores: number;
 }
@@ -23,10 +25,13 @@ export interface Job {
   readonly framework?: "spark" | "mapreduce";
   /** Where a Spark job runs, if not in an application of its own. */
   readonly notebook?: Notebook;
+  /** How long each executor took to start, in order, if that was measured. The last stands for any further one. */
+  readonly executorStartsS?: readonly number[];
 }
 
 /** Time moves in steps of this length. */
 export const STEP_S = 5;
+export const stepsOf = (seconds: number): number => Math.max(1, Math.round(seconds / STEP_S));
 
 /** A worker is this many slots, and a task takes as many as its larger need. */
 export const SLOTS_PER_WORKER = 4;

@@ -1,10 +1,12 @@
-import { type Job, STEP_S, slotsOf } from "../job.ts";
-import type { YarnNode } from "./node.ts";
+import { type Job, STEP_S, slotsOf, stepsOf } from "../job.ts";
+import type { YarnNode, YarnSettings } from "./node.ts";
 import type { Run } from "./run.ts";
 
 /** Dataproc's executor is half a worker, and an application asks for two at first. */
 export const EXECUTOR_SLOTS = 2;
-const FIRST_EXECUTORS = 2;
+export const FIRST_EXECUTORS = 2;
+/** Spark waits for one period before it asks for more, and then adds a single executor. */
+const LATE_DOUBLINGS = 2;
 
 export interface Container {
   readonly app: Application;
@@ -35,15 +37,23 @@ export class Application {
   /** YARN counts an application as pending until its first container. */
   admitted = false;
 
+  private readonly startsS: readonly number[];
   private readonly rampsFrom: number;
+  private placed = 0;
   private target = FIRST_EXECUTORS;
 
-  constructor({ framework, notebook, stages }: Job, rampsFrom: number) {
+  constructor({ framework, notebook, stages, executorStartsS = [] }: Job, step: number, settings: YarnSettings) {
     this.spark = framework === "spark";
     this.executorSlots = stages.reduce((most, stage) => Math.max(most, slotsOf(stage)), EXECUTOR_SLOTS);
     this.needsMaster = framework === "mapreduce";
     this.untilS = notebook?.untilS ?? 0;
-    this.rampsFrom = rampsFrom;
+    this.startsS = executorStartsS.length > 0 ? executorStartsS : [settings.executorStartS];
+    this.rampsFrom = step + stepsOf((this.startsS[0] ?? 0) + LATE_DOUBLINGS * settings.requestDoublingS);
+  }
+
+  /** Counts a new executor, and returns how long it takes to start. */
+  launch(): number {
+    return this.startsS[Math.min(this.placed++, this.startsS.length - 1)] ?? 0;
   }
 
   /** The containers that it is asking YARN for. */

@@ -1,4 +1,4 @@
-import { type Job, SLOTS_PER_WORKER, STEP_S } from "../job.ts";
+import { type Job, SLOTS_PER_WORKER, STEP_S, stepsOf } from "../job.ts";
 import { seeded } from "../random.ts";
 import { Application, type Container } from "./application.ts";
 import type { YarnNode, YarnSettings } from "./node.ts";
@@ -18,8 +18,6 @@ export interface Reading {
   readonly activeNodes: number;
   readonly drainingNodes: number;
 }
-
-const stepsOf = (seconds: number): number => Math.max(1, Math.round(seconds / STEP_S));
 
 /** Runs applications on nodes. The one that holds the least gets the next container, on the next node in turn. */
 export class Yarn {
@@ -54,7 +52,7 @@ export class Yarn {
     if (!stage) return;
     let app = this.notebooks.get(job.notebook?.id);
     if (!app || !this.apps.includes(app)) {
-      app = new Application(job, this.now + stepsOf(this.settings.executorStartS));
+      app = new Application(job, this.now, this.settings);
       this.apps.push(app);
       if (job.notebook) this.notebooks.set(job.notebook.id, app);
     }
@@ -172,8 +170,7 @@ export class Yarn {
     }
     const [run] = app.runs;
     if (kind === "task" && run) this.startTask(container, run);
-    if (kind === "executor")
-      this.at(stepsOf(this.settings.executorStartS), { what: "started", container, run: undefined });
+    if (kind === "executor") this.at(stepsOf(app.launch()), { what: "started", container, run: undefined });
   }
 
   private feedExecutors(app: Application): void {
@@ -188,7 +185,7 @@ export class Yarn {
   private startTask(container: Container, run: Run): void {
     container.free -= run.slots;
     this.busySlots += run.slots;
-    this.at(stepsOf(run.start()), { what: "task", container, run });
+    this.at(stepsOf(run.start() + (run.stage.overheadS ?? 0)), { what: "task", container, run });
   }
 
   private endTask(container: Container, run: Run): void {
