@@ -13,8 +13,8 @@ export interface Starts {
   readonly firstTaskS: readonly number[];
   /** For each executor of each job, the time from its launch until it joined. Many at once start slowly. */
   readonly executorStartsS: readonly (readonly number[])[];
-  /** The mean time from ordering a worker until YARN lists it. Absent if none was ordered. */
-  readonly bootS?: number;
+  /** How long each growth took, until YARN listed its last worker. */
+  readonly growthsS: readonly number[];
   /** For each stage of each job, how much longer than its sleep a task took, to load classes and fetch its input. */
   readonly taskOverheadsS: readonly (readonly number[])[];
 }
@@ -36,17 +36,18 @@ export function executorStartsMs(log: string): number[] {
   });
 }
 
-/** For each worker that was ordered, the time until the ResourceManager first listed it. */
+/** For each growth, the time until the ResourceManager listed the last of its workers. */
 export function bootsIn(history: readonly Moment[]): number[] {
   const listed = new Set(history[0]?.nodes.map(({ nodeId }) => nodeId));
+  const bootsS = new Map<number, number>();
   let orderedS = 0;
-  return history.flatMap(({ timeS, size, nodes }, index) => {
+  for (const [index, { timeS, size, nodes }] of history.entries()) {
     const before = history[index - 1];
     if (before && total(size) > total(before.size)) orderedS = before.timeS;
-    const fresh = nodes.filter(({ nodeId }) => !listed.has(nodeId));
-    for (const { nodeId } of fresh) listed.add(nodeId);
-    return fresh.map(() => timeS - orderedS);
-  });
+    if (nodes.some(({ nodeId }) => !listed.has(nodeId))) bootsS.set(orderedS, timeS - orderedS);
+    for (const { nodeId } of nodes) listed.add(nodeId);
+  }
+  return [...bootsS.values()];
 }
 
 function overheadsOf({ stages, tasks }: Application, speed: number): number[] {
@@ -71,7 +72,6 @@ export function startsIn(lab: Lab): Starts {
       Math.round((ms * site.options.speed) / SECOND_MS),
     ),
   );
-  const bootsS = bootsIn(history);
   return {
     submittedS,
     firstTaskS: applications.map(({ tasks }) =>
@@ -79,6 +79,6 @@ export function startsIn(lab: Lab): Starts {
     ),
     executorStartsS,
     taskOverheadsS: applications.map((application) => overheadsOf(application, site.options.speed)),
-    ...(bootsS.length > 0 && { bootS: roundedMean(bootsS) }),
+    growthsS: bootsIn(history),
   };
 }

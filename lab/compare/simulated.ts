@@ -1,6 +1,6 @@
 import { policySchema } from "../../src/config/policy.ts";
 import { play, underBuiltIn, underPolicy } from "../../src/simulator/contenders.ts";
-import type { Job } from "../../src/simulator/job.ts";
+import { type Job, STEP_S } from "../../src/simulator/job.ts";
 import { REFERENCE } from "../../src/simulator/model.ts";
 import type { Outcome } from "../../src/simulator/simulate.ts";
 import { FIRST_EXECUTORS } from "../../src/simulator/yarn/application.ts";
@@ -22,13 +22,18 @@ function asStarted(job: Job, index: number, starts: Starts): Job {
 
 /** The workload in the simulator, whose JVMs are made as slow as the lab's were. It is told nothing else of the run. */
 export function simulated(workload: Workload, scaler: ScalerName, starts: Starts): Outcome {
-  const { speed, tailS } = workload;
-  const { bootS = workload.bootS ?? REFERENCE.bootS } = starts;
+  const { speed, tailS, bootS = REFERENCE.bootS } = workload;
   const policy = policySchema.parse(fullPolicy(workload.policy));
   const planned = workload.jobs.toSorted((a, b) => a.submitS - b.submitS);
   const jobs = planned.map((job, index) => asStarted(job, index, starts));
-  // Spark doubles its request once in each second of the wall clock.
-  const settings = { bootS, requestDoublingS: speed };
+  const settings = {
+    bootS,
+    growthsS: starts.growthsS,
+    // The lab's agent hears that a worker has left from YARN's next report.
+    removalS: REFERENCE.removalS + STEP_S,
+    // Spark doubles its request once in each second of the wall clock.
+    requestDoublingS: speed,
+  };
   const untilS = (planned.at(-1)?.submitS ?? 0) + tailS;
   return play({ jobs, settings, untilS }, scaler === "policy" ? underPolicy(policy) : underBuiltIn(policy));
 }

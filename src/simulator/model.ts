@@ -1,4 +1,4 @@
-import type { Size } from "../engine/cluster.ts";
+import { type Size, total } from "../engine/cluster.ts";
 import { type Job, SLOTS_PER_WORKER, STEP_S } from "./job.ts";
 import { seeded } from "./random.ts";
 import { YarnNode, type YarnSettings } from "./yarn/node.ts";
@@ -7,6 +7,8 @@ import { type Reading, Yarn } from "./yarn/yarn.ts";
 export interface ModelSettings extends YarnSettings {
   readonly size: Size;
   readonly bootS: number;
+  /** How long each growth took, in order, if that was measured. */
+  readonly growthsS?: readonly number[];
   /** From the end of a drain until the VM is gone and no longer billed. */
   readonly removalS: number;
   readonly cancelS: number;
@@ -85,6 +87,8 @@ export class ClusterModel {
   private readonly jobs: readonly Job[];
   private readonly random: () => number;
   private submitted = 0;
+  private growths = 0;
+  private growthS?: number;
   private workers: Worker[] = [];
   private primaries = 0;
   /** The workers that are not simply active, so that a quiet step visits none. */
@@ -124,11 +128,12 @@ export class ClusterModel {
   /** A shrink takes the workers that do not exist yet, then those with the fewest masters and containers, newest first. */
   resize(to: Size, drainS: number): ModelOperation {
     let untilS = this.timeS;
+    if (total(to) > total(this.size)) this.growthS = this.settings.growthsS?.[this.growths++];
     for (const group of ["primary", "secondary"] as const) {
       const change = to[group] - this.size[group];
       if (change > 0) {
         this.order(group, change);
-        untilS = this.timeS + this.settings.bootS;
+        untilS = this.timeS + (this.growthS ?? this.settings.bootS);
       } else if (change < 0) {
         const members = this.workers.filter((worker) => worker.group === group);
         const absent = ({ phase }: Worker): number => Number(phase === "ordered");
@@ -244,7 +249,7 @@ export class ClusterModel {
       this.enter(
         due("ordered").filter(({ group }) => group === "primary" || !this.stockOut),
         "booting",
-        settings.bootS,
+        this.growthS ?? settings.bootS,
       );
       if (!this.brokenBoot) this.enter(due("booting"), "active");
       if (operation) this.drain(operation, due("draining"));

@@ -13,13 +13,15 @@ const history = [
   moment(65, 2, { w: 2 }),
   moment(190, 2, { w: 1, a: 2 }),
   moment(200, 2, { w: 2, a: 2, b: 0 }),
+  moment(205, 3, { w: 2, a: 2, b: 0 }),
+  moment(325, 3, { w: 2, a: 2, b: 0, c: 0 }),
 ];
 
-it("times each boot from the tick that ordered it", () => {
-  expect(bootsIn(history)).toEqual([130, 140]);
+it("times each growth from the tick that ordered it until its last worker has joined", () => {
+  expect(bootsIn(history)).toEqual([140, 125]);
 });
 
-it("times the executors that joined, also over midnight", () => {
+it("times the executors that joined, in order of launch, also over midnight", () => {
   const launch = (time, id) =>
     `${time} INFO YarnAllocator: Launching container container_1_0001_01_00000${id} on host lab-w-0 for executor with ID ${id} for ResourceProfile Id 0`;
   const join = (time, id) =>
@@ -28,8 +30,8 @@ it("times the executors that joined, also over midnight", () => {
     launch("23:59:50.000", 1),
     launch("23:59:51.000", 2),
     launch("23:59:58.000", 3),
-    join("23:59:54.250", 1),
     join("00:00:03.000", 3),
+    join("00:00:04.250", 1),
   ];
-  expect(executorStartsMs(log.join("\n"))).toEqual([4250, 5000]);
+  expect(executorStartsMs(log.join("\n"))).toEqual([14_250, 5000]);
 });

@@ -28,6 +28,17 @@ describe("the cluster model", () => {
     expect(model.hours.billed).toBeCloseTo(1);
   });
 
+  it("takes measured growths in order, and then its own boot time", () => {
+    const model = new ClusterModel([], { growthsS: [150, 100] });
+    const tookS = [1, 2, 3].map((secondary) => {
+      const growth = model.resize(to(secondary), 0);
+      expect(until(model, model.timeS + 95).read().activeNodes).toBe(1 + secondary);
+      until(model, model.timeS + 200);
+      return growth.endedS - growth.startedS;
+    });
+    expect(tookS).toEqual([150, 100, 120]);
+  });
+
   // Three short tasks touch all three workers, then one long task runs on a primary.
   const thinTail = [job(5, [3, 10], [1, 600])];
 
@@ -115,6 +126,20 @@ describe("Spark in the model", () => {
 
   it("starts an executor 15 s after it is placed", () => {
     expect(until(new ClusterModel([spark(5, [1, 100])]), 300).yarn.jobTimesS).toEqual([115]);
+  });
+
+  it("takes measured starts in order, and the last for any further executor", () => {
+    const model = new ClusterModel([{ ...spark(5, [8, 600]), executorStartsS: [20, 40, 100] }]);
+    expect([20, 25, 45, 120, 125].map((timeS) => until(model, timeS).yarn.busySlots)).toEqual([0, 2, 4, 4, 8]);
+  });
+
+  it("adds a measured overhead to each task, the slow ones no more than the others", () => {
+    const timeWith = (overheadS) => {
+      const plain = spark(5, [4, 100]);
+      return until(new ClusterModel([{ ...plain, stages: [{ ...plain.stages[0], overheadS }] }]), 900).yarn
+        .jobTimesS[0];
+    };
+    expect(timeWith(50) - timeWith(0)).toBe(50);
   });
 
   it("gives back an executor that has been idle for a minute", () => {
