@@ -1,18 +1,15 @@
 import type { Command, Option } from "commander";
 import { z } from "zod";
 import { createProgram } from "../src/cli/program.ts";
+import { fieldsOf, isSchema, type Schema, variantsOf } from "../src/config/json-schema.ts";
 import { policySchema } from "../src/config/policy.ts";
 import { REASONS } from "../src/engine/reasons.ts";
 import { toneOf } from "../src/report/tones.ts";
-
-type Schema = z.core.JSONSchema.JSONSchema;
 
 const NOTICE = "<!-- Written by `npm run docs` from the source. -->";
 
 const code = (value: unknown): string => `\`${typeof value === "string" ? value : JSON.stringify(value)}\``;
 const capitalized = (text: string): string => text.replace(/^./, (first) => first.toUpperCase());
-const isSchema = (value: unknown): value is Schema =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 const page = (...parts: readonly string[]): string => `${[NOTICE, ...parts].join("\n\n")}\n`;
 
 function table(head: readonly string[], rows: readonly (readonly string[])[]): string {
@@ -24,7 +21,7 @@ function table(head: readonly string[], rows: readonly (readonly string[])[]): s
 function valuesOf(schema: Schema): string {
   const choices = schema.enum ?? (schema.const === undefined ? undefined : [schema.const]);
   if (choices) return choices.map(code).join(", ");
-  if (schema.oneOf ?? schema.anyOf) return "see below";
+  if (variantsOf(schema).length > 0) return "see below";
   if (schema.format?.startsWith("duration")) return schema.format;
   if (schema.type === "array") return isSchema(schema.items) && schema.items.properties ? "see below" : "a list";
   if (schema.type === "boolean") return "`true`, `false`";
@@ -33,9 +30,9 @@ function valuesOf(schema: Schema): string {
   return schema.type === "object" ? (schema.properties ? "" : "keys and values") : "text";
 }
 
-function fieldRows({ properties = {}, required = [] }: Schema, prefix = ""): string[][] {
-  return Object.entries(properties).flatMap(([key, field]) => {
-    if (!isSchema(field)) return [];
+function fieldRows(schema: Schema, prefix = ""): string[][] {
+  const { required = [] } = schema;
+  return fieldsOf(schema).flatMap(([key, field]) => {
     const fallback = field.default === undefined ? (required.includes(key) ? "required" : "") : code(field.default);
     const row = [code(prefix + key), valuesOf(field), fallback, field.description ?? ""];
     return [row, ...fieldRows(field, `${prefix}${key}.`)];
@@ -47,7 +44,7 @@ const fields = (schema: Schema): string => table(["Key", "Values", "Default", "M
 function policyPage(): string {
   const policy = z.toJSONSchema(policySchema, { io: "input" });
   const { strategy, schedules } = policy.properties ?? {};
-  const strategies = isSchema(strategy) ? (strategy.oneOf ?? strategy.anyOf ?? []) : [];
+  const strategies = isSchema(strategy) ? variantsOf(strategy) : [];
   const schedule = isSchema(schedules) && isSchema(schedules.items) ? schedules.items : {};
   return page(
     "# Policy reference",

@@ -1,15 +1,9 @@
 import { z } from "zod";
 import { DURATION, parseDuration, UNITS } from "../../src/config/duration.ts";
+import { fieldsOf, isSchema, type Schema, variantsOf } from "../../src/config/json-schema.ts";
 import { policiesSchema } from "../../src/config/tick.ts";
 import { expression, matches, quoted } from "./hcl.ts";
 
-type Schema = z.core.JSONSchema.JSONSchema;
-
-const isSchema = (value: unknown): value is Schema =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
-const variantsOf = (schema: Schema): Schema[] => schema.oneOf ?? schema.anyOf ?? [];
-const fieldsOf = (schema: Schema): [string, Schema][] =>
-  Object.entries(schema.properties ?? {}).flatMap(([key, field]) => (isSchema(field) ? [[key, field]] : []));
 const list = (values: readonly unknown[]): string => `[${values.map((value) => quoted(String(value))).join(", ")}]`;
 
 /** `value`, with its text turned into numbers and booleans where the schema wants those. Nothing if it wants none. */

@@ -1,5 +1,6 @@
 import type { Contender } from "../../simulator/contenders.ts";
 import type { Outcome } from "../../simulator/simulate.ts";
+import { change } from "./price.ts";
 import { rangeText, whole } from "./terminal.ts";
 
 /** How a contender did. */
@@ -30,12 +31,11 @@ export function resultRows(results: readonly Result[]): string[][] {
   const base = results.find(({ kind }) => kind === "built-in");
   return results.map((result) => {
     const { name, workers, workerHours, meanJobS, p95JobS, resizes, killedTasks, recomputedTasks } = result;
-    const change = base && base !== result ? 100 * (workerHours / base.workerHours - 1) : undefined;
     return [
       name,
       rangeText(workers),
       whole(workerHours),
-      change === undefined ? "-" : `${change <= -0.5 ? "-" : "+"}${whole(Math.abs(change))}%`,
+      base === result ? "-" : change(workerHours, base?.workerHours),
       `${whole(meanJobS)} s`,
       `${whole(p95JobS)} s`,
       whole(resizes),

@@ -18,30 +18,30 @@ const LAST_CANCEL_AGAIN_MS = 1.5 * MINUTE_MS;
 
 type WantsBack = (drain: Drain) => Explained | undefined;
 
+/** Whether the policy allows `size`, if the Spot fallback has `extra` primaries on top of those before the drain. */
+function allows({ policy, cluster, state }: Situation, { from }: Drain, size: Size, extra: number): boolean {
+  const primary = from.primary - (state.fallback?.added ?? 0) + extra;
+  const bounds = boundsOf(policy, { ...cluster, size: { ...from, primary } }, extra);
+  return sameSize(intoBounds(size, bounds), size);
+}
+
 function reasonToCancel(situation: Situation, drain: Drain, wantsBack: WantsBack): Explained | undefined {
-  const { policy, cluster, metrics, limits, state, nowMs } = situation;
+  const { policy, metrics, limits, state, nowMs } = situation;
   const { pause } = state;
   const { from, to } = drain;
   const { added = 0, asked = 0 } = state.fallback ?? {};
-  const inBounds = (size: Size, extra = added): boolean =>
-    sameSize(
-      intoBounds(
-        size,
-        boundsOf(policy, { ...cluster, size: { ...from, primary: from.primary - added + extra } }, extra),
-      ),
-      size,
-    );
+  const mayReturn = allows(situation, drain, from, added);
   const ofEmpty = emptyWorkersCancel(situation, drain);
   // A short timeout is this autoscaler's doing, so nothing may keep it from being cancelled.
   if (ofEmpty && drain.drainMs < policy.drainMs) return ofEmpty;
   if (pause) {
     const keep = pause.kind === "shrinking" || (pause.workers ?? 0) > total(to);
-    return keep && inBounds(from) ? { reason: "paused", why: describePause(pause, nowMs) } : undefined;
+    return keep && mayReturn ? { reason: "paused", why: describePause(pause, nowMs) } : undefined;
   }
   const { floorAhead, ceiling, stop } = limits;
   if (floorAhead && total(to) < floorAhead.workers) return { reason: "schedule", why: floorAhead.why };
-  if (!inBounds(from)) return undefined;
-  if (!inBounds(to, added + asked) && !stop)
+  if (!mayReturn) return undefined;
+  if (!allows(situation, drain, to, added + asked) && !stop)
     return { reason: "bounds-changed", why: "the drain would end below the minimum" };
   const forBudget = budgetCancel(situation, drain);
   if (forBudget && !forbidden(situation, forBudget)) return forBudget;
