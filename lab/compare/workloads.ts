@@ -1,20 +1,38 @@
+import { OFFICE_OPENS_HOUR, workloadJobs } from "../../src/simulator/workloads.ts";
 import { job, type Workload } from "../workload.ts";
 
-const SPAN_S = 28 * 60;
+interface Shape {
+  readonly secondaries: number;
+  readonly minutes?: number;
+  readonly speed?: number;
+}
 
-const workload = (speed: number, secondaries: number, ...jobs: Workload["jobs"]): Workload => ({
+const workload = ({ secondaries, minutes = 28, speed = 5 }: Shape, ...jobs: Workload["jobs"]): Workload => ({
   jobs,
   policy: { secondary: { max: secondaries }, gracefulDecommissionTimeout: "1h", strategy: { type: "adaptive" } },
   scalers: ["policy", "built-in"],
   speed,
-  tailS: SPAN_S - (jobs.at(-1)?.submitS ?? 0),
+  tailS: minutes * 60 - (jobs.at(-1)?.submitS ?? 0),
 });
+
+/** One in four of the jobs of `simulate notebooks` in its first 40 office minutes, each as an application of its own. */
+const STREAM = workloadJobs("notebooks", OFFICE_OPENS_HOUR + 40 / 60)
+  .map(({ submitS, stages, framework }) => ({ submitS: submitS - OFFICE_OPENS_HOUR * 3600, stages, framework }))
+  .filter(({ submitS }) => submitS >= 0)
+  .filter((_, index) => index % 4 === 0);
 
 export const WORKLOADS = {
   /** One job of long tasks, which can use every worker. */
-  batch: workload(5, 6, job(0, [48, 300], [8, 120])),
+  batch: workload({ secondaries: 6 }, job(0, [48, 300], [8, 120])),
   /** Jobs that share workers, so that a drain meets executors and shuffle files. */
-  overlap: workload(5, 6, job(0, [20, 240], [4, 120]), job(4, [12, 180], [4, 60]), job(9, [24, 150], [6, 90])),
-  /** Many short tasks ask for more workers than they will keep busy. The clock is slower, so that a JVM's start does not dwarf them. */
-  bursts: workload(3, 12, job(0, [120, 15], [8, 15]), job(13, [120, 15], [8, 15])),
+  overlap: workload(
+    { secondaries: 6 },
+    job(0, [20, 240], [4, 120]),
+    job(4, [12, 180], [4, 60]),
+    job(9, [24, 150], [6, 90]),
+  ),
+  /** Many short tasks ask for more workers than they will keep busy. A slow clock keeps a JVM's start as short as they. */
+  bursts: workload({ secondaries: 12, speed: 3 }, job(0, [120, 15], [8, 15]), job(13, [120, 15], [8, 15])),
+  /** Jobs of all sizes at random times, on a cluster with room to grow, as in the benchmarks. */
+  stream: workload({ secondaries: 20, minutes: 50 }, ...STREAM),
 };
