@@ -33,6 +33,6 @@ export const WORKLOADS = {
   ),
   /** Many short tasks ask for more workers than they will keep busy. A slow clock keeps a JVM's start as short as they. */
   bursts: workload({ secondaries: 12, speed: 3 }, job(0, [120, 15], [8, 15]), job(13, [120, 15], [8, 15])),
-  /** Jobs of all sizes at random times, on a cluster with room to grow, as in the benchmarks. */
-  stream: workload({ secondaries: 20, minutes: 50 }, ...STREAM),
+  /** Jobs of all sizes at random times, as in the benchmarks. */
+  stream: workload({ secondaries: 12, minutes: 50 }, ...STREAM),
 };
