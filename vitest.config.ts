@@ -1,14 +1,18 @@
 import { defineConfig } from "vitest/config";
 
-/** Fleets of hundreds of clusters, huge inputs, long logs, and other programs started again and again: `npm run test:slow`. */
+/** Fleets of hundreds of clusters, huge inputs, long runs, and other programs started again and again: `npm run test:slow`. */
 const SLOW = [
   "backtest/region",
+  "bench/bench",
   "cli/demo-firestore",
   "config/limits",
   "control/tick/{counts,firestore,rate-limit}",
+  "docs/examples",
+  "engine/strategies/forecast",
   "faults/processes",
-  "infra/{examples,module-policies,program,review}",
-  "report/page",
+  "infra/{archive,examples,module-policies,program,review}",
+  "lab/machine",
+  "report/{command,page}",
 ].map((name) => `test/${name}.test.ts`);
 
 export default defineConfig({

@@ -45,12 +45,13 @@ async function listens(port: number) {
 }
 
 /** `host` is the value for FIRESTORE_EMULATOR_HOST. */
-export async function startEmulator() {
+export async function startEmulator(env = {}) {
   if (!emulatorPath) throw new Error("the Firestore emulator needs Java and the Cloud SDK");
   const port = await freePort();
   // The launcher is a script that starts Java, so it gets a process group and the whole group is killed.
   const child = spawn(emulatorPath, ["start", "--host=127.0.0.1", `--port=${port}`], {
     detached: true,
+    env: { ...process.env, ...env },
     stdio: "ignore",
   });
   await once(child, "spawn");

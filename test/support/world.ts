@@ -1,10 +1,7 @@
-import { onTestFinished } from "vitest";
 import { tick } from "../../src/control/tick/tick.ts";
-import { googleCloud } from "../../src/google/cloud.ts";
-import { connect } from "../../src/google/connection.ts";
 import { Sandbox } from "../../src/simulator/sandbox/sandbox.ts";
-import { serve } from "../../src/simulator/sandbox/server.ts";
 import { memoryStore } from "../../src/store/memory.ts";
+import { lend } from "./line.ts";
 
 export const SCOPE = { project: "analytics", region: "us-central1" };
 export const MINUTE = 60_000;
@@ -36,23 +33,22 @@ export async function world({
   startMs = undefined,
 } = {}) {
   const sandbox = new Sandbox(startMs);
-  const server = await serve((request) => {
+  const { endpoint, cloud } = await lend((request) => {
     self.requests.push(request);
     return self.intercept(request) ?? sandbox.handle(request);
-  });
-  onTestFinished(() => server.close());
+  }, deadlineMs);
 
   const self = {
     sandbox,
     store,
     policies,
-    endpoint: server.endpoint,
+    endpoint,
     requests: [],
     logs: [],
     /** Return a reply, "hang" or "drop" to answer in the sandbox's place. */
     intercept: (_request) => undefined,
     services: {
-      cloud: googleCloud(connect(server.endpoint, deadlineMs)),
+      cloud,
       store,
       now: () => new Date(sandbox.nowMs),
       log: (record) => self.logs.push(record),

@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { z } from "zod";
 import { createProgram } from "../../src/cli/program.ts";
 import { tickSchema } from "../../src/config/tick.ts";
 import { workflowRunSchema } from "../../src/config/workflow-run.ts";
 import { REASONS } from "../../src/engine/reasons.ts";
-import { ROOT, run, scratch } from "../support/processes.ts";
+import { ROOT, scratch } from "../support/processes.ts";
 import { readStack } from "../support/synth.ts";
 import { everyEvent } from "./events.ts";
 import { exportsOf } from "./exports.ts";
@@ -83,9 +83,11 @@ const examples = readdirSync(join(ROOT, "examples")).filter((name) => name.endsW
 it.each(["infra/main.ts", ...examples.map((name) => `examples/${name}`)])(
   "%s keeps its Terraform addresses",
   async (file) => {
-    const env = { CDKTF_OUTDIR: scratch(), GOOGLE_CLOUD_PROJECT: "analytics" };
-    expect(await run(process.execPath, ["--import", "tsx", file], { env })).toMatchObject({ code: 0 });
-    const stacks = join(env.CDKTF_OUTDIR, "stacks");
+    const folder = scratch();
+    onTestFinished(() => void vi.unstubAllEnvs());
+    vi.stubEnv("CDKTF_OUTDIR", folder).stubEnv("GOOGLE_CLOUD_PROJECT", "analytics");
+    await import(join(ROOT, file));
+    const stacks = join(folder, "stacks");
     const addresses = readdirSync(stacks).flatMap((stack) => {
       const { resource, output } = readStack(join(stacks, stack)).json;
       return Object.entries({ ...resource, output }).flatMap(([type, all]) =>
