@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { z } from "zod";
+import { QUIET } from "../../infra/config-file.ts";
 import { createProgram } from "../../src/cli/program.ts";
 import { tickSchema } from "../../src/config/tick.ts";
 import { workflowRunSchema } from "../../src/config/workflow-run.ts";
@@ -86,6 +87,7 @@ it.each(["infra/main.ts", ...examples.map((name) => `examples/${name}`)])(
     const folder = scratch();
     onTestFinished(() => void vi.unstubAllEnvs());
     vi.stubEnv("CDKTF_OUTDIR", folder).stubEnv("GOOGLE_CLOUD_PROJECT", "analytics");
+    vi.stubEnv("CDKTF_CONTEXT_JSON", JSON.stringify({ [QUIET]: true }));
     await import(join(ROOT, file));
     const stacks = join(folder, "stacks");
     const addresses = readdirSync(stacks).flatMap((stack) => {
