@@ -1,4 +1,4 @@
-import { OFFICE_OPENS_HOUR, workloadJobs } from "../../src/simulator/workloads.ts";
+import { jobsFrom, OFFICE_OPENS_HOUR } from "../../src/simulator/workloads.ts";
 import { job, type Workload } from "../workload.ts";
 
 interface Shape {
@@ -15,11 +15,8 @@ const workload = ({ secondaries, minutes = 28, speed = 5 }: Shape, ...jobs: Work
   tailS: minutes * 60 - (jobs.at(-1)?.submitS ?? 0),
 });
 
-/** One in four of the jobs of `simulate notebooks` in its first 40 office minutes, each as an application of its own. */
-const STREAM = workloadJobs("notebooks", OFFICE_OPENS_HOUR + 40 / 60)
-  .map(({ submitS, stages, framework }) => ({ submitS: submitS - OFFICE_OPENS_HOUR * 3600, stages, framework }))
-  .filter(({ submitS }) => submitS >= 0)
-  .filter((_, index) => index % 4 === 0);
+/** One in four of the jobs of `simulate notebooks` in its first 40 office minutes. */
+const STREAM = jobsFrom("notebooks", OFFICE_OPENS_HOUR, 40 / 60).filter((_, index) => index % 4 === 0);
 
 export const WORKLOADS = {
   /** One job of long tasks, which can use every worker. */

@@ -103,3 +103,11 @@ export type WorkloadName = keyof typeof WORKLOADS;
 export function workloadJobs(name: WorkloadName, hours: number = WORKLOADS[name].defaultHours, seed = 1): Job[] {
   return WORKLOADS[name].jobs(hours, seeded(seed));
 }
+
+/** The jobs of a workload that arrive in `hours` from `fromHour`, each as an application of its own. */
+export function jobsFrom(name: WorkloadName, fromHour: number, hours: number): Job[] {
+  const fromS = fromHour * HOUR_S;
+  return workloadJobs(name, fromHour + hours)
+    .filter(({ submitS }) => submitS >= fromS)
+    .map(({ submitS, stages, framework }) => ({ submitS: submitS - fromS, stages, framework }));
+}

@@ -3,20 +3,11 @@ import type { Scope } from "../../../config/tick.ts";
 import type { Services } from "../../../control/context.ts";
 import { autoscaleHandler } from "../../../control/http.ts";
 import { PRIMARIES } from "../../../simulator/contenders.ts";
-import type { Job } from "../../../simulator/job.ts";
 import { Sandbox } from "../../../simulator/sandbox/sandbox.ts";
-import { OFFICE_OPENS_HOUR, WORKLOADS, type WorkloadName, workloadJobs } from "../../../simulator/workloads.ts";
+import { jobsFrom, OFFICE_OPENS_HOUR, WORKLOADS } from "../../../simulator/workloads.ts";
 
 /** Jobs arrive for this long, and the run goes on until all have ended. The forecast needs five hours to learn. */
 export const ARRIVAL_HOURS = 6;
-
-/** The jobs of a workload that arrive in the demo's hours, from `fromHour`, each as an application of its own. */
-function jobsFrom(workload: WorkloadName, fromHour: number): Job[] {
-  const fromS = fromHour * 3600;
-  return workloadJobs(workload, fromHour + ARRIVAL_HOURS)
-    .filter(({ submitS }) => submitS >= fromS)
-    .map(({ submitS, stages, framework }) => ({ submitS: submitS - fromS, stages, framework }));
-}
 
 /** Each has the jobs and the bounds that `simulate` gives its workload. */
 export const CLUSTERS = (
@@ -28,7 +19,7 @@ export const CLUSTERS = (
 ).map(([name, workload, fromHour, description]) => ({
   name,
   description,
-  jobs: jobsFrom(workload, fromHour),
+  jobs: jobsFrom(workload, fromHour, ARRIVAL_HOURS),
   policy: {
     name,
     clusters: { names: [name] },
