@@ -60,6 +60,14 @@ function overheadsOf({ stages, tasks }: Application, speed: number): number[] {
   );
 }
 
+/** The starts in short, for a table. */
+export const startFigures = ({ submittedS, executorStartsS, taskOverheadsS, growthsS }: Starts) => ({
+  submittedS,
+  executorStartS: roundedMean(executorStartsS.flat()),
+  taskOverheadS: taskOverheadsS.flat(),
+  ...(growthsS.length > 0 && { bootS: roundedMean(growthsS) }),
+});
+
 export function startsIn(lab: Lab): Starts {
   const { applications, history, site } = lab;
   const submittedS = applications.map(({ name }) => {

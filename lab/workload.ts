@@ -12,7 +12,7 @@ import { lossesIn, type Work } from "./cluster/application.ts";
 import type { Properties } from "./cluster/properties.ts";
 import type { Lab } from "./lab.ts";
 import { dataproc, fullPolicy, type LabPolicy, product } from "./scalers.ts";
-import { startsIn } from "./starts.ts";
+import { startFigures, startsIn } from "./starts.ts";
 import type { Scenario, Trial } from "./trial.ts";
 
 const SCALERS = { policy: product, "built-in": dataproc };
@@ -89,7 +89,7 @@ export function workloadTrial(workload: Workload, scaler: ScalerName) {
         resizes: lab.agent.resizes,
         failedTasks: sum(losses, ({ failedTasks }) => failedTasks),
         recomputedTasks: sum(losses, ({ recomputedTasks }) => recomputedTasks),
-        executorStartS: Math.round(mean(startsIn(lab).executorStartsS.flat(), (s) => s)),
+        ...startFigures(startsIn(lab)),
       };
       const saw = `at most ${mostWorkers} of ${workers.max}`;
       return { checks: [{ claim: "the size stays in its bounds", passed: mostWorkers <= workers.max, saw }], figures };
