@@ -17,6 +17,26 @@ describe("adaptive", () => {
     expect(first.decision.target.secondary + 2).toBe(workers);
   });
 
+  it.each([
+    [14, 14],
+    [80, 80],
+    [200, 200],
+    [5000, 200],
+  ])("under a maximum of %i workers, takes a minute of waiting to be worth %i worker-minutes", (most, worth) => {
+    const [first] = play([job(0, [100, 1800])], { minutes: 1, policy: { secondary: { max: most - 2 } } });
+    expect(first.decision.steps.join("\n")).toContain(`a minute of waiting is worth ${worth} worker-minutes`);
+  });
+
+  it("on a small cluster, buys less for a second burst of short tasks, and all it may for long ones", () => {
+    const second = (taskS) => {
+      const jobs = [job(0, [120, 15]), job(780, [120, taskS])];
+      const ticks = play(jobs, { minutes: 40, policy: { secondary: { max: 12 } } });
+      return Math.max(...Array.from({ length: 26 }, (_, index) => sizeAt(ticks, 14 + index)));
+    };
+    expect(second(15)).toBeLessThan(8);
+    expect(second(600)).toBe(14);
+  });
+
   it("runs the manual's example as the manual tells it", () => {
     const spark = { ...job(0, [2400, 120], [80, 300]), framework: "spark" };
     const ticks = play([spark], {

@@ -1,5 +1,6 @@
 import { MINUTE_MS } from "../../../config/duration.ts";
 import { bootMsOf } from "../../changes.ts";
+import { totalRange } from "../../limits/bounds.ts";
 import { clamp, counted, figure, percent, roundUp } from "../../numbers.ts";
 import { demandIn, pendingIn } from "../../observe/load.ts";
 import { describeLoad, hasBacklog, lasting } from "../../observe/metrics.ts";
@@ -15,8 +16,9 @@ const MOST_DOUBLINGS = 20;
 const overheadOf = ({ state, load }: View): number =>
   bootMsOf(state) / MINUTE_MS + RULES.releaseMinutes + RULES.drainCharge * drainMinutes(load);
 
-/** What a minute of waiting is worth, in worker-minutes. */
-const worthOf = ({ workers, leaning }: View): number => leaning.waitingWorth * Math.max(RULES.waitingWorth, workers);
+/** What a minute of waiting is worth, in worker-minutes: no more than the policy allows, and no less than is paid now. */
+const worthOf = ({ workers, leaning, limits }: View): number =>
+  leaning.waitingWorth * Math.max(workers, Math.min(RULES.waitingWorth, totalRange(limits.bounds).max));
 
 /**
  * N workers clear W worker-minutes in W / N minutes, and each costs its overhead. The waiting and the overhead

@@ -1,6 +1,6 @@
 /** Every constant of the adaptive strategy, with what it trades. */
 export const RULES = {
-  /** A minute of backlog is worth a minute of the whole cluster, and of at least this many workers. More buys more. */
+  /** A minute of backlog is worth a minute of this many workers, if the cluster may have as many. More buys more. */
   waitingWorth: 200,
   /** Minutes from a worker's last task to the end of its bill, when nothing holds it. More buys less. */
   releaseMinutes: 3,
