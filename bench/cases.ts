@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { DAY_MS, HOUR_MS } from "../src/config/duration.ts";
 import { InputError } from "../src/config/problems.ts";
 import { readTrace } from "../src/files/trace.ts";
-import { defaultMaxWorkers } from "../src/simulator/contenders.ts";
+import { defaultMaxWorkers, PRIMARIES } from "../src/simulator/contenders.ts";
 import type { Job } from "../src/simulator/job.ts";
 import { seeded } from "../src/simulator/random.ts";
 import { STYLES, type Style } from "../src/simulator/styles.ts";
@@ -95,4 +95,16 @@ export function spanOf(whole: Case, fromDay: number): Case {
     }))
     .filter(({ submitS }) => submitS >= 0 && submitS < (whole.days ?? Number.POSITIVE_INFINITY) * DAY_S);
   return { ...whole, jobs: whole.style ? STYLES[whole.style](jobs) : jobs };
+}
+
+/** A case with `times` less work and workers. Stages narrow, and of the jobs too narrow for that, a part is kept. */
+export function smaller(whole: Case, times: number): Case {
+  const random = seeded(1);
+  const jobs = whole.jobs
+    .filter(({ stages }) => random() * times < Math.max(...stages.map(({ tasks }) => tasks)))
+    .map((job) => ({
+      ...job,
+      stages: job.stages.map((stage) => ({ ...stage, tasks: Math.ceil(stage.tasks / times) })),
+    }));
+  return { ...whole, jobs, maxWorkers: Math.max(PRIMARIES, Math.round(whole.maxWorkers / times)) };
 }

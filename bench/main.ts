@@ -7,7 +7,7 @@ import { print, printJson, warn } from "../src/cli/output/terminal.ts";
 import { InputError } from "../src/config/problems.ts";
 import { MOST_WORKERS, PRIMARIES } from "../src/simulator/contenders.ts";
 import { CACHE_FOLDER } from "./cache.ts";
-import { builtInCases, type Case, spanOf, traceCases } from "./cases.ts";
+import { builtInCases, type Case, smaller, spanOf, traceCases } from "./cases.ts";
 import { chart } from "./chart.ts";
 import { COMPARISONS } from "./comparisons.ts";
 import { runner } from "./runner.ts";
@@ -20,20 +20,22 @@ interface Options {
   readonly only?: readonly string[];
   readonly fromDay: number;
   readonly maxWorkers?: number;
+  readonly smaller: number;
   readonly seed: number;
   readonly svg?: string;
   readonly markdown?: boolean;
   readonly json?: boolean;
 }
 
-function casesFor(folder: string | undefined, { fromDay, maxWorkers, seed }: Options): Case[] {
+function casesFor(folder: string | undefined, options: Options): Case[] {
+  const { fromDay, maxWorkers, seed } = options;
   const all = (folder === undefined ? builtInCases(seed) : traceCases(folder)).map((whole) =>
-    spanOf({ ...whole, maxWorkers: maxWorkers ?? whole.maxWorkers }, fromDay),
+    smaller(spanOf(whole, fromDay), options.smaller),
   );
   const cases = all.filter(({ jobs }) => jobs.length > 0);
   if (cases.length === 0) throw new InputError(`--from-day: no workload has a job from day ${fromDay} on`);
   for (const { name, jobs } of all) if (jobs.length === 0) warn(`${name} is left out: it has no job in this span`);
-  return cases;
+  return cases.map((one) => ({ ...one, maxWorkers: maxWorkers ?? one.maxWorkers }));
 }
 
 async function run(folder: string | undefined, options: Options): Promise<void> {
@@ -67,6 +69,7 @@ await new Command("npm run bench --")
   .addOption(new Option("--only <tables...>", "print only these tables").choices(Object.keys(TABLES)))
   .option("--from-day <n>", "skip this many days of each workload", wholeNumberFrom(0, 366), 0)
   .option("--max-workers <n>", "the most workers, for every workload", wholeNumberFrom(PRIMARIES, MOST_WORKERS))
+  .option("--smaller <n>", "divide each workload's work and workers by this", wholeNumberFrom(1, 50), 1)
   .option("--seed <n>", "the seed of the built-in workloads", wholeNumberFrom(0, 2 ** 31), 1)
   .option("--svg <file>", "also draw cost against job time")
   .addOption(new Option("--markdown", "print the tables as Markdown").conflicts("json"))

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { describe, expect, it } from "vitest";
-import { spanOf, traceCases } from "../../bench/cases.ts";
+import { smaller, spanOf, traceCases } from "../../bench/cases.ts";
 import { chart } from "../../bench/chart.ts";
 import { COMPARISONS } from "../../bench/comparisons.ts";
 import { costAt, frontierOf } from "../../bench/frontier.ts";
@@ -63,6 +63,15 @@ describe("a case", () => {
     ["mine.csv", "four times its mean demand of 10 workers", 40],
   ])("from %s has %s", (file, _, maxWorkers) => {
     expect(traceCases(dirname(scratchFile(file, TRACE)))[0]).toMatchObject({ maxWorkers, style: "spark" });
+  });
+
+  it("can be made smaller, in its wide jobs, its narrow ones and its workers alike", () => {
+    const narrow = (submitS) => ({ submitS, stages: [{ ...job(0).stages[0], tasks: 1 }] });
+    const whole = { ...SMALL, jobs: [job(0), ...Array.from({ length: 800 }, (_, s) => narrow(s))], maxWorkers: 400 };
+    const { jobs, maxWorkers } = smaller(whole, 8);
+    expect([maxWorkers, jobs[0].stages[0].tasks]).toEqual([50, 10]);
+    expect(Math.abs(jobs.length - 100)).toBeLessThan(25);
+    expect(smaller(whole, 1)).toEqual(whole);
   });
 
   it("can be a later week", () => {
