@@ -31,7 +31,7 @@ export const SUMMARIES: Readonly<Record<string, Comparison>> = {
     title: "Each rule, taken out",
     note: "Adaptive over Common, as geometric means.",
     rows: eachVariant({
-      "No square root": { rules: { waitingWorth: NEVER } },
+      "No square root": { leaning: { waitingWorth: NEVER } },
       "Task length not measured": { rules: { taskMemoryMinutes: 1 / NEVER } },
       "Stuck drains not charged": { rules: { drainCharge: 0 } },
       "A falling backlog bought for": { rules: { clearingBoots: 0 } },

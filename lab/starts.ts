@@ -11,8 +11,12 @@ export interface Starts {
   readonly submittedS: readonly number[];
   /** When each job's first task began. Until then, its driver and its first executors were starting. */
   readonly firstTaskS: readonly number[];
+  /** How much of that time each job waited for room. The simulator has to find that by itself. */
+  readonly queuedS?: readonly number[];
   /** For each executor of each job, the time from its launch until it joined. Many at once start slowly. */
   readonly executorStartsS: readonly (readonly number[])[];
+  /** Spark's longest wait for a job's first executors, in a run that did not compress it. */
+  readonly startWaitS?: number;
   /** How long each growth took, until YARN listed its last worker. */
   readonly growthsS: readonly number[];
   /** For each stage of each job, how much longer than its sleep a task took, to load classes and fetch its input. */
@@ -21,18 +25,27 @@ export interface Starts {
 
 const roundedMean = (values: readonly number[]): number => Math.round(mean(values, (value) => value));
 
+const REQUESTED = /^(\S+) .* Will request \d+ executor/m;
 const LAUNCHED = /^(\S+) .* Launching container .* for executor with ID (\d+)/gm;
 const JOINED = /^(\S+) .* Registered executor .* with ID (\d+)/gm;
 
+/** The log has no dates, and a run may pass midnight. */
+const msBetween = (from: string, to: string): number =>
+  (Date.parse(`1970-01-01T${to}Z`) - Date.parse(`1970-01-01T${from}Z`) + DAY_MS) % DAY_MS;
+
+/** From a driver's log, how long its first request for a container waited on the wall clock. */
+export function queuedMs(log: string): number {
+  const [requested, launched] = [REQUESTED.exec(log)?.[1], [...log.matchAll(LAUNCHED)][0]?.[1]];
+  return requested && launched ? msBetween(requested, launched) : 0;
+}
+
 /** From a driver's log, how long each executor that joined took to start on the wall clock, in order of launch. */
 export function executorStartsMs(log: string): number[] {
-  const times = (pattern: RegExp) =>
-    new Map([...log.matchAll(pattern)].map(([, time, id]) => [id, Date.parse(`1970-01-01T${time}Z`)]));
+  const times = (pattern: RegExp) => new Map([...log.matchAll(pattern)].map(([, time = "", id]) => [id, time]));
   const joined = times(JOINED);
-  return [...times(LAUNCHED)].flatMap(([id, atMs]) => {
-    const joinedMs = joined.get(id);
-    // The log has no dates, and a run may pass midnight.
-    return joinedMs === undefined ? [] : [(joinedMs - atMs + DAY_MS) % DAY_MS];
+  return [...times(LAUNCHED)].flatMap(([id, launchedAt]) => {
+    const joinedAt = joined.get(id);
+    return joinedAt === undefined ? [] : [msBetween(launchedAt, joinedAt)];
   });
 }
 
@@ -75,17 +88,15 @@ export function startsIn(lab: Lab): Starts {
     const elapsedMs = first?.apps.find((app) => app.name === name)?.elapsedMs ?? 0;
     return Math.round((first?.timeS ?? 0) - (elapsedMs * site.options.speed) / SECOND_MS);
   });
-  const executorStartsS = applications.map(({ name }) =>
-    executorStartsMs(readFileSync(site.path(`${name}.log`), "utf8")).map((ms) =>
-      Math.round((ms * site.options.speed) / SECOND_MS),
-    ),
-  );
+  const logs = applications.map(({ name }) => readFileSync(site.path(`${name}.log`), "utf8"));
+  const labS = (ms: number): number => Math.round((ms * site.options.speed) / SECOND_MS);
   return {
     submittedS,
     firstTaskS: applications.map(({ tasks }) =>
       Math.round(lab.labTimeOf(tasks.reduce((first, { startMs }) => Math.min(first, startMs), Date.now()))),
     ),
-    executorStartsS,
+    queuedS: logs.map((log) => labS(queuedMs(log))),
+    executorStartsS: logs.map((log) => executorStartsMs(log).map(labS)),
     taskOverheadsS: applications.map((application) => overheadsOf(application, site.options.speed)),
     growthsS: bootsIn(history),
   };

@@ -36,6 +36,8 @@ export const DATAPROC: Properties = {
   "spark:spark.executor.instances": "2",
   "spark:spark.shuffle.service.enabled": "true",
   "spark:spark.scheduler.mode": "FAIR",
+  // Apache's longest wait for the first executors. Dataproc does not wait, but its executors start sooner on its clock.
+  "spark:spark.scheduler.maxRegisteredResourcesWaitingTime": "30s",
   "spark:spark.yarn.am.memory": "640m",
   "spark:spark.yarn.unmanagedAM.enabled": "true",
   "spark:spark.yarn.scheduler.heartbeat.interval-ms": "3s",
@@ -66,6 +68,7 @@ const TIMES: Record<string, (value: string, speed: number) => string> = {
   "spark.shuffle.io.retryWait": sparkTime(SECOND_MS),
   "spark.yarn.scheduler.heartbeat.interval-ms": sparkTime(LEAST_INTERVAL_MS),
   "spark.locality.wait": sparkTime(LEAST_INTERVAL_MS),
+  "spark.scheduler.maxRegisteredResourcesWaitingTime": sparkTime(LEAST_INTERVAL_MS),
 };
 
 /** One file's settings, with their times on the wall clock. */

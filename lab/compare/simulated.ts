@@ -11,7 +11,7 @@ import type { ScalerName, Workload } from "../workload.ts";
 /** The job with the times that its JVMs took in the lab. */
 function asStarted(job: Job, index: number, starts: Starts): Job {
   const submitS = starts.submittedS[index] ?? job.submitS;
-  const firstStartS = (starts.firstTaskS[index] ?? submitS) - submitS;
+  const firstStartS = (starts.firstTaskS[index] ?? submitS) - submitS - (starts.queuedS?.[index] ?? 0);
   return {
     ...job,
     submitS,
@@ -29,6 +29,7 @@ export function simulated(workload: Workload, scaler: ScalerName, starts: Starts
   const settings = {
     bootS,
     growthsS: starts.growthsS,
+    startWaitS: starts.startWaitS ?? REFERENCE.startWaitS,
     // The lab's agent hears that a worker has left from YARN's next report.
     removalS: REFERENCE.removalS + STEP_S,
     // Spark doubles its request once in each second of the wall clock.

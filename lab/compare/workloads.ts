@@ -15,8 +15,16 @@ const workload = ({ secondaries, minutes = 28, speed = 5 }: Shape, ...jobs: Work
   tailS: minutes * 60 - (jobs.at(-1)?.submitS ?? 0),
 });
 
-/** One in four of the jobs of `simulate notebooks` in its first 40 office minutes. */
-const STREAM = jobsFrom("notebooks", OFFICE_OPENS_HOUR, 40 / 60).filter((_, index) => index % 4 === 0);
+/** The first 40 office minutes of `simulate notebooks`: one job in `oneIn`, with one task in `narrower`. */
+function office(oneIn: number, narrower: number): Workload {
+  const jobs = jobsFrom("notebooks", OFFICE_OPENS_HOUR, 40 / 60)
+    .filter((_, index) => index % oneIn === 0)
+    .map((whole) => ({
+      ...whole,
+      stages: whole.stages.map((stage) => ({ ...stage, tasks: Math.ceil(stage.tasks / narrower) })),
+    }));
+  return workload({ secondaries: 12, minutes: 50 }, ...jobs);
+}
 
 export const WORKLOADS = {
   /** One job of long tasks, which can use every worker. */
@@ -30,6 +38,8 @@ export const WORKLOADS = {
   ),
   /** Many short tasks ask for more workers than they will keep busy. A slow clock keeps a JVM's start as short as they. */
   bursts: workload({ secondaries: 12, speed: 3 }, job(0, [120, 15], [8, 15]), job(13, [120, 15], [8, 15])),
-  /** Jobs of all sizes at random times, as in the benchmarks. */
-  stream: workload({ secondaries: 12, minutes: 50 }, ...STREAM),
+  /** A few jobs at random times, some far wider than the cluster. */
+  stream: office(4, 1),
+  /** A benchmark's workload at the lab's scale: a sixth of the work, on 14 workers in place of 80. */
+  office: office(2, 3),
 };

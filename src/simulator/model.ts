@@ -34,6 +34,7 @@ export const REFERENCE: ModelSettings = {
   masterShare: 0.5,
   executorStartS: 15,
   executorIdleS: 60,
+  startWaitS: 30,
   requestDoublingS: 1,
   preemptionsPerWorkerHour: 0,
   droughts: [],

@@ -108,6 +108,14 @@ describe("the benchmark", () => {
     expect(svg).not.toMatch(/NaN|undefined|Infinity/);
   });
 
+  it("takes the square root out under a low maximum too", () => {
+    const burst = (submitS) => ({ submitS, stages: [{ ...job(0).stages[0], tasks: 120, taskS: 15 }] });
+    const subject = { ...SMALL, jobs: [burst(0), burst(780)] };
+    const [asItIs, without] = SUMMARIES.rules.rows([{ runs: runner(scratch())(subject), subject }]);
+    expect(without.change).toBe("No square root");
+    expect(without.cost.figure).toBeGreaterThan(asItIs.cost.figure);
+  });
+
   const bench = (...args) => run(process.execPath, ["--import", "tsx", "bench/main.ts", ...args]);
 
   it("prints JSON for a folder of traces, and its progress on stderr", async () => {

@@ -40,6 +40,7 @@ it.each([
 
 it("divides the times of YARN and Spark by the clock's speed", () => {
   expect(settingsOf("yarn", DATAPROC, 15)["yarn.nm.liveness-monitor.expiry-interval-ms"]).toBe("40000");
+  expect(settingsOf("spark", DATAPROC, 5)["spark.scheduler.maxRegisteredResourcesWaitingTime"]).toBe("6000ms");
   const idle = "spark.dynamicAllocation.executorIdleTimeout";
   const idleAt = (value, speed) => settingsOf("spark", { [`spark:${idle}`]: value }, speed)[idle];
   expect([idleAt("60s", 15), idleAt("30min", 10), idleAt("5s", 15)]).toEqual(["4000ms", "180000ms", "1000ms"]);

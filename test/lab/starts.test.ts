@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { bootsIn, executorStartsMs } from "../../lab/starts.ts";
+import { bootsIn, executorStartsMs, queuedMs } from "../../lab/starts.ts";
 
 const moment = (timeS, secondary, containers) => ({
   timeS,
@@ -21,9 +21,10 @@ it("times each growth from the tick that ordered it until its last worker has jo
   expect(bootsIn(history)).toEqual([140, 125]);
 });
 
+const launch = (time, id) =>
+  `${time} INFO YarnAllocator: Launching container container_1_0001_01_00000${id} on host lab-w-0 for executor with ID ${id} for ResourceProfile Id 0`;
+
 it("times the executors that joined, in order of launch, also over midnight", () => {
-  const launch = (time, id) =>
-    `${time} INFO YarnAllocator: Launching container container_1_0001_01_00000${id} on host lab-w-0 for executor with ID ${id} for ResourceProfile Id 0`;
   const join = (time, id) =>
     `${time} INFO YarnSchedulerBackend$YarnDriverEndpoint: Registered executor NettyRpcEndpointRef(spark-client://Executor) (127.0.0.1:46544) with ID ${id},  ResourceProfileId 0`;
   const log = [
@@ -34,4 +35,12 @@ it("times the executors that joined, in order of launch, also over midnight", ()
     join("00:00:04.250", 1),
   ];
   expect(executorStartsMs(log.join("\n"))).toEqual([14_250, 5000]);
+});
+
+it("times a job's wait for its first container, and no later one", () => {
+  const request = (time) =>
+    `${time} INFO YarnAllocator: Will request 2 executor container(s) for  ResourceProfile Id: 0`;
+  const log = [request("23:59:50.000"), launch("00:00:02.500", 1), request("00:00:09.000"), launch("00:00:40.000", 2)];
+  expect(queuedMs(log.join("\n"))).toBe(12_500);
+  expect(queuedMs(log[0])).toBe(0);
 });

@@ -133,6 +133,11 @@ describe("Spark in the model", () => {
     expect([20, 25, 45, 120, 125].map((timeS) => until(model, timeS).yarn.busySlots)).toEqual([0, 2, 4, 4, 8]);
   });
 
+  it("asks for more executors after 30 s, even if the first ones have not started", () => {
+    const model = new ClusterModel([{ ...spark(5, [400, 600]), executorStartsS: [200] }]);
+    expect([30, 60].map((timeS) => until(model, timeS).read().pendingSlots)).toEqual([0, 400 - 8]);
+  });
+
   it("adds a measured overhead to each task, the slow ones no more than the others", () => {
     const timeWith = (overheadS) => {
       const plain = spark(5, [4, 100]);

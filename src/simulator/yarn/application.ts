@@ -48,7 +48,8 @@ export class Application {
     this.needsMaster = framework === "mapreduce";
     this.untilS = notebook?.untilS ?? 0;
     this.startsS = executorStartsS.length > 0 ? executorStartsS : [settings.executorStartS];
-    this.rampsFrom = step + stepsOf((this.startsS[0] ?? 0) + LATE_DOUBLINGS * settings.requestDoublingS);
+    const beginsS = Math.min(this.startsS[0] ?? 0, settings.startWaitS);
+    this.rampsFrom = step + stepsOf(beginsS + LATE_DOUBLINGS * settings.requestDoublingS);
   }
 
   /** Counts a new executor, and returns how long it takes to start. */

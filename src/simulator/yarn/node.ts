@@ -22,6 +22,8 @@ export interface YarnSettings {
   /** From placing an executor to its first task, and from its last task to its release. */
   readonly executorStartS: number;
   readonly executorIdleS: number;
+  /** The longest that an application waits for its first executors before it begins a stage, and so asks for more. */
+  readonly startWaitS: number;
   /** An application with waiting tasks doubles its request for executors this often. */
   readonly requestDoublingS: number;
   readonly seed: number;
