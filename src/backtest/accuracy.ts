@@ -1,7 +1,7 @@
 import { percent } from "../engine/numbers.ts";
 
 /** Mean errors, as `npm run bench:backtest` measured them for docs/backtest.md. */
-export const MEAN_ERROR = { actualHours: 0.03, policyHours: 0.08, waiting: 0.14 };
+export const MEAN_ERROR = { actualHours: 0.03, policyHours: 0.09, waiting: 0.15 };
 
 export const CAVEAT =
   "Work rebuilt from gauges is approximate. On simulated clusters, a policy's worker-hours were on average off by " +
