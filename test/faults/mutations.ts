@@ -48,5 +48,5 @@ export const MUTATIONS = [
   ["smaller step", "smaller step", 173, ["engine/changes.ts", "scarce ? smaller : undefined", "undefined"]],
   ["backoff ends", "convergence", 1, ["engine/changes.ts", "const untilMs = atMs +", "const untilMs = 2 * atMs +"]],
   ["lease ends", "convergence", 41, ["control/tick/plan.ts", "nowMs < request.leaseUntilMs", "request.leaseUntilMs > 0"]],
-  ["own stops are started", "convergence", 135, ["engine/limits/stop.ts", "state.stoppedAtMs === undefined", "true"]],
+  ["own stops are started", "convergence", 14, ["engine/limits/stop.ts", "state.stoppedAtMs === undefined", "true"]],
 ];
