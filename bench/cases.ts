@@ -4,7 +4,7 @@ import { DAY_MS, HOUR_MS } from "../src/config/duration.ts";
 import { InputError } from "../src/config/problems.ts";
 import { readTrace } from "../src/files/trace.ts";
 import { defaultMaxWorkers, PRIMARIES } from "../src/simulator/contenders.ts";
-import type { Job } from "../src/simulator/job.ts";
+import { type Job, narrowed } from "../src/simulator/job.ts";
 import { seeded } from "../src/simulator/random.ts";
 import { STYLES, type Style } from "../src/simulator/styles.ts";
 import { WORKLOADS } from "../src/simulator/workloads.ts";
@@ -102,9 +102,6 @@ export function smaller(whole: Case, times: number): Case {
   const random = seeded(1);
   const jobs = whole.jobs
     .filter(({ stages }) => random() * times < Math.max(...stages.map(({ tasks }) => tasks)))
-    .map((job) => ({
-      ...job,
-      stages: job.stages.map((stage) => ({ ...stage, tasks: Math.ceil(stage.tasks / times) })),
-    }));
+    .map((job) => narrowed(job, times));
   return { ...whole, jobs, maxWorkers: Math.max(PRIMARIES, Math.round(whole.maxWorkers / times)) };
 }

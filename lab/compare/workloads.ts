@@ -1,3 +1,4 @@
+import { narrowed } from "../../src/simulator/job.ts";
 import { jobsFrom, OFFICE_OPENS_HOUR } from "../../src/simulator/workloads.ts";
 import { job, type Workload } from "../workload.ts";
 
@@ -19,10 +20,7 @@ const workload = ({ secondaries, minutes = 28, speed = 5 }: Shape, ...jobs: Work
 function office(oneIn: number, narrower: number): Workload {
   const jobs = jobsFrom("notebooks", OFFICE_OPENS_HOUR, 40 / 60)
     .filter((_, index) => index % oneIn === 0)
-    .map((whole) => ({
-      ...whole,
-      stages: whole.stages.map((stage) => ({ ...stage, tasks: Math.ceil(stage.tasks / narrower) })),
-    }));
+    .map((whole) => narrowed(whole, narrower));
   return workload({ secondaries: 12, minutes: 50 }, ...jobs);
 }
 

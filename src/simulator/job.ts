@@ -40,3 +40,9 @@ export const GIB_PER_SLOT = 3;
 export function slotsOf({ taskMemoryGiB, taskVcores }: Stage): number {
   return Math.max(1, Math.ceil(taskVcores), Math.ceil(taskMemoryGiB / GIB_PER_SLOT));
 }
+
+/** The job with one task in `times`, and at least one, in each stage. */
+export const narrowed = (job: Job, times: number): Job => ({
+  ...job,
+  stages: job.stages.map((stage) => ({ ...stage, tasks: Math.ceil(stage.tasks / times) })),
+});
