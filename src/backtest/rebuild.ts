@@ -112,7 +112,8 @@ export function rebuild(minutes: readonly Minute[]): RebuiltJob[] {
     }
     const arrivals = count - apps.length;
     const before = demandOf(apps);
-    const rise = Math.max(demand - before, arrivals);
+    // Each new application brings a slot, unless the whole demand is less.
+    const rise = Math.max(demand - before, Math.min(arrivals, demand));
     shrink(apps, before + rise - demand, Math.min(EXECUTOR_SLOTS, demand / Math.max(1, count)));
     if (arrivals === 0 && rise > NOISE)
       nextStage(

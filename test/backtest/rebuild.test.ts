@@ -61,6 +61,11 @@ describe("rebuilding work", () => {
     ]);
   });
 
+  it("makes no more work of a demand under one slot than was allocated", () => {
+    // 0.4 slots for a minute are 24 s. Their start takes 6 s, and the empty slot beside the task a fifth of the rest.
+    expect(shapes(rebuild(minutes([0.1, 0, 0])))).toEqual([[0, [1, expect.closeTo(18 / 1.1)]]]);
+  });
+
   it("gives tasks from half to all of what was allocated", () => {
     const amount = fc.nat(200).map((tenths) => tenths / 10);
     holds(
