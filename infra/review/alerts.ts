@@ -125,7 +125,7 @@ export function projectAlerts(deployment: Deployment): Record<Exclude<AlertName,
     "policy-skipped": {
       title: "policy skipped",
       severity: "ERROR",
-      advice: `The configuration of ${label("region")} has an error, and the clusters of a policy with an error keep their size. The log line names the key, as does \`dataproc-autoscaler check --config FILE\`.`,
+      advice: `The configuration of ${label("region")} has an error, and the clusters of a policy with an error keep their size. The log line names the key, as does \`dataproc-autoscaler check --config FILE\`. If its event is \`pauses-unreadable\`, every cluster there is held instead, and the line gives the cure.`,
       evidence: queries.skippedPolicies,
       query: logged("skipped_policies", "region"),
     },

@@ -38,7 +38,7 @@ export function logQueries(name: string, team?: string) {
       'jsonPayload.mode="enforce"',
       `((${decision} AND jsonPayload.conditions.code="late") OR (jsonPayload.event="run" AND jsonPayload.late=true))`,
     ),
-    skippedPolicies: where('jsonPayload.event="config-error"'),
+    skippedPolicies: where('jsonPayload.event=("config-error" OR "pauses-unreadable")'),
     workflows: where('jsonPayload.event="workflow"'),
     failedWorkflows: where('jsonPayload.event="workflow"', 'jsonPayload.outcome=("failed" OR "refused")'),
     problems: where("severity>=WARNING"),

@@ -46,7 +46,7 @@ const TEAM = { emails: ["data@example.com"] };
 /** What the function logs for one cluster, with a tick each minute. */
 async function logged(minutes, spec, overrides = {}, prepare = (_world, _cluster) => {}) {
   const w = await world({ policies: [policy({ alerts: TEAM, ...overrides })] });
-  prepare(w, w.add(spec));
+  await prepare(w, w.add(spec));
   const request = {
     method: "POST",
     headers: {},
@@ -91,6 +91,8 @@ const SCENARIOS = {
       const goneAtMs = w.sandbox.nowMs + 8 * 60_000;
       w.intercept = () => void (w.sandbox.nowMs === goneAtMs && w.sandbox.deleteCluster(cluster));
     }).then((entries) => entries.filter(({ jsonPayload }) => jsonPayload.event !== "decision")),
+  invalidPolicy: () => logged(3, busy, { secondary: { min: 5, max: 4 } }),
+  damagedPauses: () => logged(3, busy, {}, (w) => w.store.commit(SCOPE, [{ id: "pauses", text: "{", history: [] }])),
   shadowAtMaximum: () => logged(40, full, { secondary: { max: 4 }, mode: "shadow" }),
 };
 
@@ -147,6 +149,8 @@ describe("alerts", () => {
     ["shadowLate", []],
     ["nativePolicy", ["native policy attached"]],
     ["shadowBesideNativePolicy", []],
+    ["invalidPolicy", ["policy skipped"]],
+    ["damagedPauses", ["policy skipped"]],
   ])("on the log of the scenario %s are %j", async (scenario, expected) => {
     expect(firing(review(), await SCENARIOS[scenario]())).toEqual(expected);
   });
