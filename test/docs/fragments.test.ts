@@ -12,7 +12,7 @@ import { parseWorkload } from "../../lab/workload.ts";
 import { createProgram } from "../../src/cli/program.ts";
 import { policySchema } from "../../src/config/policy.ts";
 import { STRATEGY_KEYS } from "../../src/config/strategy.ts";
-import { onPath, run } from "../support/processes.ts";
+import { onPath } from "../support/processes.ts";
 import { policy } from "../support/world.ts";
 import { blocks, read, spans, usesOf } from "./pages.ts";
 
@@ -78,22 +78,7 @@ it.each(blocks("hcl"))("Terraform example %$ gives the module only its own varia
   expect(ALERT_NAMES).toEqual(expect.arrayContaining(Object.keys(given.alerts ?? {})));
 });
 
-const terraform = onPath("terraform") ?? onPath("tofu");
-
-describe.skipIf(!terraform)(`terraform${terraform ? "" : " (skipped: needs Terraform)"}`, () => {
-  it("has each command that the manual gives, in a folder that the manual has init write", async () => {
-    const written = blocks("sh").flatMap((text) => text.match(/(?<=dataproc-autoscaler init )\S+/g) ?? []);
-    const { stdout } = await run(terraform, ["-help"]);
-    expect(usesOf("terraform").length).toBeGreaterThan(1);
-    for (const words of usesOf("terraform")) {
-      const [, folder] = /^-chdir=(.*)/.exec(words[0]) ?? [];
-      if (folder) expect(written).toContain(folder);
-      expect(stdout).toMatch(new RegExp(`^  ${words[folder ? 1 : 0]} `, "m"));
-    }
-  });
-});
-
-// The SDK's table for shell completion lists every command and flag. gcloud itself would look for a metadata server.
+// The SDK's table for shell completion lists every command and flag. `npm run test:provider` runs the commands.
 const gcloud = onPath("gcloud");
 const table = gcloud && join(dirname(realpathSync(gcloud)), "../data/cli/gcloud_completions.py");
 const hasTable = table && existsSync(table);

@@ -1,22 +1,7 @@
 import { execFile } from "node:child_process";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { findProgram, installedVersion, pluginsOf, requireOnlyLoopback } from "./tools.ts";
-
-/** Shortens the waits, and names the providers as they are installed. */
-function adapt(folder: string, major: number) {
-  const files = readdirSync(folder, { recursive: true }).filter((name) => /^[^.].*\.tf(\.json)?$/.test(name));
-  for (const path of files.map((name) => join(folder, name))) {
-    const text = readFileSync(path, "utf8")
-      .replace(/(create_duration"?\s*[:=]\s*)"\w+"/g, '$1"1ms"')
-      // OpenTofu would look for them under its own registry's name.
-      .replace(/(source"?\s*[:=]\s*)"(?:hashicorp\/)?(google|time)"/g, '$1"registry.terraform.io/hashicorp/$2"')
-      // CDKTF pins the version of its bindings, which conda-forge lacks. A range is left to be tested.
-      .replace(/(hashicorp\/google",\s*"version":\s*)"[\d.]+"/, `$1"${installedVersion(major, "google")}"`);
-    writeFileSync(path, text);
-  }
-}
+import { adapt } from "./adapt.ts";
+import { findProgram, pluginsOf, requireOnlyLoopback } from "./tools.ts";
 
 /** Terraform or OpenTofu in `folder`, which it changes, with Google's provider of that major version. */
 export function terraform(folder: string, server, { program = "terraform", major = 6 } = {}) {
@@ -53,9 +38,7 @@ export function terraform(folder: string, server, { program = "terraform", major
 
   return {
     async init() {
-      adapt(folder, major);
-      const google = { access_token: "dummy", ...server.endpoints, batching: { send_after: "200ms" } };
-      writeFileSync(join(folder, "stand_in_override.tf.json"), JSON.stringify({ provider: { google } }));
+      adapt(folder, major, server.endpoints);
       const { failed, stderr } = await run(["init", "-no-color", "-input=false", `-plugin-dir=${pluginsOf(major)}`]);
       if (failed) throw new Error(`${program} init failed:\n${stderr}`);
     },

@@ -50,7 +50,8 @@ export class Google {
     if (method === "POST") return this.create(key, { ...request, path, project });
     if (method === "DELETE") return this.delete(key);
     if (method !== "GET") return this.update(key, { ...request, path, project });
-    return lastOf(path) === "o" ? { items: this.childrenOf(key).map((child) => this.get(child)) } : this.get(key);
+    const listedAs = KINDS[lastOf(path)]?.listedAs;
+    return listedAs ? { [listedAs]: this.childrenOf(key).map((child) => this.get(child)) } : this.get(key);
   }
 
   private childrenOf(key: string) {

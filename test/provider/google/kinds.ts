@@ -20,6 +20,7 @@ export function archiveKey({ buildConfig }) {
  * - `unwrap` is the field of the request that holds the resource.
  * - `check` refuses what Google would.
  * - `adds` gives the fields that Google fills in.
+ * - `listedAs` is the field of the answer to a listing. Without it, there is no listing.
  * - `operation` says that a change is answered with an operation.
  */
 export const KINDS = {
@@ -35,6 +36,7 @@ export const KINDS = {
   },
   o: {
     id: ({ query, body }) => query.name ?? body.name,
+    listedAs: "items",
     check: (google, { bucket }) => google.get(`storage/b/${bucket}`),
     adds: (_, { id, content, serial }) => ({
       name: id,
@@ -86,7 +88,7 @@ export const KINDS = {
   },
   workflowTemplates: { id: ({ body, query }) => body.id ?? query.id, adds: () => ({ version: 1 }) },
   metrics: { id: ({ body }) => body.name, adds: (_, { id }) => ({ name: id }) },
-  notificationChannels: {},
+  notificationChannels: { listedAs: "notificationChannels" },
   alertPolicies: {},
   dashboards: {},
 };

@@ -23,7 +23,7 @@ const ENDPOINTS = {
 };
 
 /** An upload has two parts: the object's fields in JSON, and its bytes. */
-async function bodyOf(incoming: IncomingMessage) {
+export async function bodyOf(incoming: IncomingMessage) {
   const bytes = await buffer(incoming);
   const boundary = /boundary=(.+)/.exec(incoming.headers["content-type"] ?? "")?.[1];
   if (!boundary) return { body: JSON.parse(bytes.toString() || "{}") ?? {} };
