@@ -7,7 +7,7 @@ const SLOW = [
   "cli/demo-firestore",
   "config/limits",
   "control/tick/{counts,crowded-cancel,firestore,rate-limit,run-counts}",
-  "docs/examples",
+  "docs/{benchmarks,examples}",
   "engine/strategies/forecast",
   "examples/airflow",
   "faults/processes",

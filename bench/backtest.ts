@@ -18,6 +18,9 @@ type Priority = (typeof PRIORITIES)[number];
 const SEED = 2;
 const SETUP = { primaries: PRIMARIES, enhancedFlexibility: false };
 
+/** Where nothing waited and nothing was found to, there is no error. */
+const errorOf = (found: number, truth: number): number => (found === truth ? 0 : found / truth - 1);
+
 /** Simulates a contender, and keeps what Cloud Monitoring would have. */
 function record({ jobs }: Case, contender: Contender): { samples: Sample[]; workerHours: number } {
   const samples: Sample[] = [];
@@ -47,7 +50,7 @@ function errorsOf(known: Case, contender: Contender, priorities: readonly Priori
     ),
   );
   const off = (key: "workerHours" | "waitingHours"): number[] =>
-    truths.map((truth, index) => (replayed[index]?.[key] ?? 0) / truth[key] - 1);
+    truths.map((truth, index) => errorOf(replayed[index]?.[key] ?? 0, truth[key]));
   const uncounted = stretchesOf(samples.map((sample) => ({ ...sample, drainingNodes: undefined })));
   return {
     actual: [actual.workerHours / workerHours - 1],

@@ -1,3 +1,4 @@
+import { SIZES } from "../../infra/review/metrics.ts";
 import { DAY_MS, MINUTE_MS, SECOND_MS } from "../../src/config/duration.ts";
 import { MIB } from "../../src/config/limits.ts";
 import { HISTORY_RETENTION_MS, TOTALS_RETENTION_MS } from "../../src/control/state/store.ts";
@@ -28,6 +29,7 @@ const PRICES = {
 type Item = keyof typeof PRICES;
 
 const BYTES_PER_POINT = 8;
+const BYTES_PER_DISTRIBUTION = 80;
 // Only a project's first Firestore database has a free tier. Not counted: traffic to a database in another region, and
 // a twelfth series for each cluster if Monitoring reports decommissioning nodes, which Google does not confirm.
 // Estimates of what no sandbox shows.
@@ -74,6 +76,10 @@ export async function usagePerCluster(hours: number) {
     metricPoints: 1 + stuck.length / records.length,
   };
 }
+
+/** A month's dollars for one cluster's `perClusterCharts`. */
+export const chartsCost = (): number =>
+  SIZES.length * TICKS * BYTES_PER_DISTRIBUTION * PRICES["Log-based metrics"].each;
 
 /** A month's dollars for each item, for one region whose tick takes `tickMs` against the sandbox. */
 export function monthlyCost(usage: Usage, clusters: number, tickMs: number) {

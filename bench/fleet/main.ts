@@ -4,7 +4,7 @@ import { Argument, Command } from "commander";
 import { print, table, warn, whole } from "../../src/cli/output/terminal.ts";
 import { MINUTE_MS } from "../../src/config/duration.ts";
 import { emulatorPath, startEmulator } from "../../test/support/emulator.ts";
-import { monthlyCost, PRICES_DATE, usagePerCluster } from "./cost.ts";
+import { chartsCost, monthlyCost, PRICES_DATE, usagePerCluster } from "./cost.ts";
 import { configOf, serveFleet } from "./fleet.ts";
 import { loadTimes, startTicker } from "./processes.ts";
 import { underFullQuota } from "./quota.ts";
@@ -139,6 +139,7 @@ async function showCost(): Promise<void> {
     row("Total at list price", ({ list }) => list),
     row("Total with free tiers", ({ withFreeTiers }) => withFreeTiers),
   ]);
+  print(`perClusterCharts adds ${chartsCost().toFixed(2)} for each cluster.`);
 }
 
 print(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}`);

@@ -9,26 +9,30 @@ import { CREATION_S } from "../../src/simulator/run-bill.ts";
 import { Sandbox } from "../../src/simulator/sandbox/sandbox.ts";
 import { INPUTS, runsOf, THIRTEEN } from "../jobs/jobs.ts";
 import { asText, type Row } from "../tables.ts";
-import { type Night, type Planned, playNight, SCOPE } from "./night.ts";
+import { NEW_VMS, type Night, type Planned, playNight, SCOPE } from "./night.ts";
 import { firstComeFirstServed, MOST_SECONDARIES, type Scaling, ticking } from "./scalers.ts";
 
-const JOBS = 33;
 const STARTS_WITHIN_MINUTES = 120;
 const [TEACHING_NIGHTS, NIGHTS] = [2, 5];
 const UNLIMITED = Number.POSITIVE_INFINITY;
 /** The autoscaler is given this part of Compute Engine's quota. The rest is room for new clusters. */
 const OWN_PART = 0.9;
 
-const { seed, percent } = new Command("npm run bench:quota --")
+const {
+  seed,
+  percent,
+  jobs: jobCount,
+} = new Command("npm run bench:quota --")
   .description("Simulates nights of many jobs under a tight CPU quota.")
+  .option("--jobs <n>", "how many run each night", wholeNumberFrom(2, 500), 33)
   .option("--seed <n>", "the seed of the jobs' start times", wholeNumberFrom(0, 2 ** 31), 1)
   .option("--percent <n>", "the quota, as a part of the peak under Dataproc's autoscaler", wholeNumberFrom(10, 100), 30)
   .parse()
-  .opts<{ seed: number; percent: number }>();
+  .opts<{ jobs: number; seed: number; percent: number }>();
 
 const random = seeded(seed);
 const single = THIRTEEN.filter((applications) => applications.length === 1);
-const jobs = Array.from({ length: JOBS }, (_, index) => ({
+const jobs = Array.from({ length: jobCount }, (_, index) => ({
   name: `job-${index}`,
   startMinute: Math.floor(STARTS_WITHIN_MINUTES * random()),
   runs: runsOf(single[index % single.length] ?? [], INPUTS, CREATION_S),
@@ -54,7 +58,8 @@ async function scoredNights(
 }
 
 const free = await scoredNights(UNLIMITED, () => firstComeFirstServed());
-const quotaVms = Math.round((percent / 100) * Math.max(...free.map(({ mostVms }) => mostVms)));
+const peakVms = Math.max(...free.map(({ mostVms }) => mostVms));
+const quotaVms = Math.max(NEW_VMS, Math.round((percent / 100) * peakVms));
 
 /** Every second job has to end within 1.5 times its slowest run with no quota. */
 const allowedMinutes = jobs.map((_, index) =>
@@ -103,7 +108,7 @@ for (const [name, start] of Object.entries(WAYS)) {
   warn(name);
   rows.push(rowOf(name, await scoredNights(quotaVms, start)));
 }
-const title = `${JOBS} jobs a night under a quota of ${4 * quotaVms} vCPUs`;
+const title = `${jobCount} jobs a night under a quota of ${4 * quotaVms} vCPUs`;
 print(
   asText({
     id: "quota",

@@ -11,7 +11,7 @@ import { READING_S } from "../../src/simulator/telemetry.ts";
 
 export const SCOPE = { project: "quota-bench", region: "us-central1" };
 /** A new cluster's master and two primaries. */
-const NEW_VMS = 3;
+export const NEW_VMS = 3;
 
 export interface Planned {
   readonly name: string;

@@ -39,7 +39,7 @@ export interface ReviewOptions {
    */
   readonly teamChannels?: Readonly<Record<string, string>>;
   /**
-   * Also charts each cluster's target, minimum and maximum, for about $2.60 a month a cluster.
+   * Also charts each cluster's target, minimum and maximum. Google bills these metrics, as docs/statement.md estimates.
    * @default false
    */
   readonly perClusterCharts?: boolean;
