@@ -17,8 +17,8 @@ const workload = ({ secondaries, minutes = 28, speed = 5 }: Shape, ...jobs: Work
 });
 
 /** The first 40 office minutes of `simulate notebooks`: one job in `oneIn`, with one task in `narrower`. */
-function office(oneIn: number, narrower: number): Workload {
-  const jobs = jobsFrom("notebooks", OFFICE_OPENS_HOUR, 40 / 60)
+function office(oneIn: number, narrower: number, seed?: number): Workload {
+  const jobs = jobsFrom("notebooks", OFFICE_OPENS_HOUR, 40 / 60, seed)
     .filter((_, index) => index % oneIn === 0)
     .map((whole) => narrowed(whole, narrower));
   return workload({ secondaries: 12, minutes: 50 }, ...jobs);
@@ -40,4 +40,7 @@ export const WORKLOADS = {
   stream: office(4, 1),
   /** A benchmark's workload at the lab's scale: a sixth of the work, on 14 workers in place of 80. */
   office: office(2, 3),
+  /** Other days of the same kind, since one says little. */
+  "office-2": office(2, 3, 2),
+  "office-3": office(2, 3, 3),
 };

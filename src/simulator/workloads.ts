@@ -105,9 +105,9 @@ export function workloadJobs(name: WorkloadName, hours: number = WORKLOADS[name]
 }
 
 /** The jobs of a workload that arrive in `hours` from `fromHour`, each as an application of its own. */
-export function jobsFrom(name: WorkloadName, fromHour: number, hours: number): Job[] {
+export function jobsFrom(name: WorkloadName, fromHour: number, hours: number, seed?: number): Job[] {
   const fromS = fromHour * HOUR_S;
-  return workloadJobs(name, fromHour + hours)
+  return workloadJobs(name, fromHour + hours, seed)
     .filter(({ submitS }) => submitS >= fromS)
     .map(({ submitS, stages, framework }) => ({ submitS: submitS - fromS, stages, framework }));
 }
