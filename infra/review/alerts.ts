@@ -125,7 +125,7 @@ export function projectAlerts(deployment: Deployment): Record<Exclude<AlertName,
     "policy-skipped": {
       title: "policy skipped",
       severity: "ERROR",
-      advice: `The configuration of ${label("region")} has an error, and the clusters of a policy with an error keep their size. The log line names the key, as does \`dataproc-autoscaler check --config FILE\`. If its event is \`pauses-unreadable\`, every cluster there is held instead, and the line gives the cure.`,
+      advice: `The configuration of ${label("region")} has an error, and the clusters of a policy with an error keep their size. Or its pauses cannot be read, and every cluster there is held. The log line names the key, or the cure. \`dataproc-autoscaler check --config FILE\` finds a wrong key too.`,
       evidence: queries.skippedPolicies,
       query: logged("skipped_policies", "region"),
     },
