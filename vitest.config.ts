@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 /** Fleets of hundreds of clusters, huge inputs, long runs, and other programs started again and again: `npm run test:slow`. */
@@ -23,8 +22,7 @@ export default defineConfig({
       { extends: true, test: { name: "quick", include: ["test/**/*.test.ts"], exclude: SLOW } },
       { extends: true, test: { name: "slow", include: SLOW } },
     ],
-    // One more than the cores, since some tests wait: for a retry, a tick or another program.
-    maxWorkers: availableParallelism() + 1,
+    maxWorkers: "100%",
     // Files share a process, and so load Google's clients and CDKTF once. A test undoes what it changes in it.
     isolate: false,
     reporters: ["dot"],
