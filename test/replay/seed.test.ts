@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { nightly } from "../support/nightly.ts";
-import { job, SCOPE } from "../support/world.ts";
+import { job, MINUTE, SCOPE } from "../support/world.ts";
 import { logFile, SECRET, waves } from "./logs.ts";
 
 /** On 50 workers: 400 tasks of a minute, and then 8 of 10 minutes. */
@@ -15,9 +15,11 @@ const orders = (more = {}, stage = {}) =>
   });
 
 async function estate() {
-  const n = await nightly(0, { deadline: { within: "40m" } });
+  const n = await nightly(1, { deadline: { within: "40m" } });
   writeFileSync(join(n.folder, "autoscaler.yaml"), JSON.stringify({ ...SCOPE, policies: n.w.policies }));
   const firstRun = async () => {
+    // A seed bears the real time, and counts for no run before it.
+    n.w.wait(Math.ceil((Date.now() - n.w.sandbox.nowMs) / MINUTE));
     const jobs = [{ ...job(0, [400, 60], [8, 600]), framework: "spark" }];
     const cluster = n.w.add({ name: "orders-20261224", creationS: 120, jobs });
     const records = [];
