@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { serve } from "../../src/simulator/sandbox/server.ts";
 import { openStore } from "../../src/store/open.ts";
 import { cli, scratch, scratchFile } from "../support/processes.ts";
+import { skipSleeps } from "../support/sleeps.ts";
 import { MINUTE, SCOPE, world } from "../support/world.ts";
 
 it("points to import when --config is given a native policy", async () => {
@@ -14,6 +15,7 @@ it("points to import when --config is given a native policy", async () => {
 it("gives the cause of a failed connection, not the query that it carried", async () => {
   const { endpoint, close } = await serve(() => "drop");
   await close();
+  skipSleeps();
   const { code, stderr } = await cli([
     "backtest",
     "etl-1",

@@ -4,6 +4,7 @@ import { listLive, listMonitored } from "../../src/google/census.ts";
 import { readCpu } from "../../src/google/cpu.ts";
 import { connectForPast, readPast } from "../../src/google/past.ts";
 import { selectorsOf } from "../support/filters.ts";
+import { skipSleeps } from "../support/sleeps.ts";
 import { MINUTE, refusal, SCOPE, world } from "../support/world.ts";
 
 const isQuery = ({ path }) => path.endsWith("/timeSeries");
@@ -86,6 +87,7 @@ describe("a read of the past", () => {
   ])("is whole after %s from Monitoring and Dataproc", async (_, reply) => {
     const { w, span } = await tenMinutesOld();
     const whole = await readPast(w.endpoint, SCOPE, "etl-1", span);
+    skipSleeps();
     w.intercept = failingOnce(reply);
     expect(whole.samples[0].length).toBeGreaterThan(5);
     expect(await readPast(w.endpoint, SCOPE, "etl-1", span)).toEqual(whole);
@@ -116,12 +118,14 @@ describe("a read of the past", () => {
 
   it("takes no other reply for an empty page, and gives up after six tries", async () => {
     const { w, span } = await tenMinutesOld();
+    const sleeps = skipSleeps();
     const bodies = [null, [], 7, undefined, { timeSeries: "none" }, "<html>Sign in</html>"];
     w.intercept = () => ({ status: 200, body: bodies.shift() });
     await expect(readCpu(w.endpoint, SCOPE, { cluster: "etl-1", ...span })).rejects.toThrow(
       /^Cloud Monitoring: the reply is not a page of time series: .*Sign in/,
     );
     expect(w.requests).toHaveLength(6);
+    expect(sleeps).toEqual([0.25, 0.5, 1, 2, 4]);
   });
 });
 

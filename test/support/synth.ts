@@ -18,11 +18,24 @@ export function readStack(folder) {
   };
 }
 
+/** CDKTF keeps a stack trace for each token, and Vitest maps each to its source. That is most of a synthesis's time. */
+function withoutTraces(work) {
+  const { captureStackTrace } = Error;
+  Error.captureStackTrace = () => {};
+  try {
+    work();
+  } finally {
+    Error.captureStackTrace = captureStackTrace;
+  }
+}
+
 /** Synthesizes an `AutoscalerStack`. `extend` adds constructs to it. */
 export function synth(props = {}, extend = (_stack) => {}) {
   const app = new App({ outdir: scratch(), context: { [QUIET]: true } });
-  extend(new AutoscalerStack(app, "test", { ...SCOPE, ...props }));
-  app.synth();
+  withoutTraces(() => {
+    extend(new AutoscalerStack(app, "test", { ...SCOPE, ...props }));
+    app.synth();
+  });
   return readStack(join(app.outdir, "stacks", "test"));
 }
 
