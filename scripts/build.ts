@@ -9,8 +9,9 @@ import { FRAMEWORK, FUNCTION_BUNDLE } from "./function-bundle.ts";
 import { functionLock } from "./function-lock.ts";
 
 rmSync("dist", { recursive: true, force: true });
-for (const project of ["tsconfig.build.json", "src/report/browser"])
-  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", project], { stdio: "inherit" });
+// `npm run typecheck` checks the types.
+const compile = ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json", "--noCheck"];
+execFileSync(process.execPath, compile, { stdio: "inherit" });
 chmodSync("dist/src/cli/main.js", 0o755);
 writeFileSync("dist/src/report/browser/main.js", bundle("main.ts"));
 writeFileSync("dist/src/report/browser/page.css", bundle("page.css"));
