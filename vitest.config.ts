@@ -1,4 +1,6 @@
-import { defineConfig } from "vitest/config";
+import { existsSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
+import { defineConfig, type Plugin } from "vitest/config";
 
 /** Fleets of hundreds of clusters, huge inputs, long runs, and other programs started again and again: `npm run test:slow`. */
 const SLOW = [
@@ -16,7 +18,20 @@ const SLOW = [
   "report/{command,job-page,page,replay-page}",
 ].map((name) => `test/${name}.test.ts`);
 
+/** Gives a test the built module in place of its source. Node runs that faster, and warms up one copy, not two. */
+const fromBuild: Plugin = {
+  name: "from-build",
+  enforce: "pre",
+  resolveId(source, importer = "") {
+    const path = relative(import.meta.dirname, resolve(dirname(importer), source));
+    const built = join(import.meta.dirname, "dist", path.replace(/\.ts$/, ".js"));
+    return /^(src|infra)\/.*\.ts$/.test(path) && existsSync(built) ? built : undefined;
+  },
+};
+
 export default defineConfig({
+  // These scripts build first. Vitest by itself reads the source, so an edit counts at once.
+  plugins: ["test", "test:slow"].includes(process.env.npm_lifecycle_event ?? "") ? [fromBuild] : [],
   test: {
     projects: [
       { extends: true, test: { name: "quick", include: ["test/**/*.test.ts"], exclude: SLOW } },
