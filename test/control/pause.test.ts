@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from "vitest";
 import { setPause } from "../../src/control/pause.ts";
-import { actions, job, MINUTE, policy, reasons, SCOPE, sized, world } from "../support/world.ts";
+import { actions, directWorld, job, MINUTE, policy, reasons, SCOPE, sized } from "../support/world.ts";
 
 const pause = (w, minutes, rest = {}) =>
   setPause(
@@ -13,7 +13,7 @@ const pause = (w, minutes, rest = {}) =>
 const resume = (w) => setPause(w.store, SCOPE, "etl-1", undefined, w.sandbox.nowMs);
 
 async function seen(spec = {}, settings = {}) {
-  const w = await world({ policies: [policy(settings)] });
+  const w = await directWorld({ policies: [policy(settings)] });
   const cluster = w.add(spec);
   await w.tick();
   return { w, cluster };

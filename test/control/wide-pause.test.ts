@@ -2,7 +2,7 @@ import { describe, expect, it, vi } from "vitest";
 import { setPause } from "../../src/control/pause.ts";
 import { setWidePause } from "../../src/control/pauses/set.ts";
 import { tick } from "../../src/control/tick/tick.ts";
-import { actions, job, MINUTE, policy, reasons, refusal, SCOPE, sized, world } from "../support/world.ts";
+import { actions, directWorld, job, MINUTE, policy, reasons, refusal, SCOPE, sized } from "../support/world.ts";
 
 const ALL = { type: "region" };
 const ETL = { type: "policy", name: "etl" };
@@ -24,7 +24,7 @@ describe("a wide pause", () => {
     [ETL, ["adhoc"], 'set by "ana" for the policy "etl"; waiting for that, or for resume --policy etl'],
     [ORDERS, ["adhoc", "billing-20260105"], 'for the job "orders"; waiting for that, or for resume --job orders'],
   ])("of %j holds clusters that are created later, until a resume", async (covers, free, message) => {
-    const w = await world({ policies: [policy(), policy({ name: "other", clusters: { names: ["adhoc"] } })] });
+    const w = await directWorld({ policies: [policy(), policy({ name: "other", clusters: { names: ["adhoc"] } })] });
     await pause(w, covers);
     for (const name of ["orders-20260105-ab12", "billing-20260105"]) w.add({ name, ...BACKLOG });
     w.add({ name: "labelled", labels: { team: "data", "autoscaler-job": "orders" }, ...BACKLOG });
@@ -40,7 +40,7 @@ describe("a wide pause", () => {
   });
 
   it("ends by itself, and then leaves no document", async () => {
-    const w = await world();
+    const w = await directWorld();
     w.add(BACKLOG);
     await pause(w, ALL, 10);
     expect(actions(await w.run(9))).toEqual([]);
@@ -50,7 +50,7 @@ describe("a wide pause", () => {
   });
 
   it("costs a tick no further read", async () => {
-    const w = await world();
+    const w = await directWorld();
     w.add(BACKLOG);
     await pause(w, ALL);
     await w.run(3);
@@ -61,7 +61,7 @@ describe("a wide pause", () => {
 
   it("keeps a schedule from stopping a cluster", async () => {
     const schedules = [{ name: "night", cron: "0 0 * * *", duration: "8h", stop: true }];
-    const w = await world({ policies: [policy({ schedules })] });
+    const w = await directWorld({ policies: [policy({ schedules })] });
     w.add();
     await pause(w, ETL, 20, { kind: "shrinking" });
     expect(actions(await w.run(19))).toEqual([]);
@@ -70,7 +70,7 @@ describe("a wide pause", () => {
 
   it("keeps its workers from a more urgent cluster under a quota", async () => {
     const speed = policy({ name: "urgent", clusters: { names: ["urgent"] }, strategy: { priority: "speed" } });
-    const w = await world({ policies: [policy({ strategy: { priority: "cost" } }), speed] });
+    const w = await directWorld({ policies: [policy({ strategy: { priority: "cost" } }), speed] });
     w.tick = () => tick(w.services, { ...SCOPE, quota: { vcpus: 96 }, policies: w.policies });
     w.add({ jobs: [job(0, [100_000, 60])], model: sized(18) });
     w.add({ name: "urgent", labels: {}, ...BACKLOG });
@@ -82,14 +82,14 @@ describe("a wide pause", () => {
 
   it("quotes a policy's name in the command that it suggests", async () => {
     const name = "bo's $(jobs)";
-    const w = await world({ policies: [policy({ name })] });
+    const w = await directWorld({ policies: [policy({ name })] });
     w.add();
     await pause(w, { type: "policy", name });
     expect((await w.run(1))[0].message).toContain("resume --policy 'bo'\\''s $(jobs)'");
   });
 
   it("is refused beyond 200 in a region, unless it is of everything", async () => {
-    const w = await world();
+    const w = await directWorld();
     for (let index = 0; index < 200; index++) await pause(w, { type: "job", name: `job-${index}` });
     await expect(pause(w, ORDERS)).rejects.toThrow("the limit of 200 pauses");
     expect((await pause(w, ALL)).others).toHaveLength(200);
@@ -98,7 +98,7 @@ describe("a wide pause", () => {
 
 describe("several pauses", () => {
   async function orders(spec) {
-    const w = await world();
+    const w = await directWorld();
     const { model } = w.add({ name: "orders-20260105", ...spec });
     await w.tick();
     return { w, model, own: (rest) => pauseOwn(w, "orders-20260105", rest) };
@@ -160,7 +160,7 @@ describe("several pauses", () => {
   });
 
   it("that are set at once are all kept", async () => {
-    const w = await world();
+    const w = await directWorld();
     await Promise.all([ALL, ETL, ORDERS].map((covers) => pause(w, covers)));
     expect((await resume(w, ALL)).others.map(({ covers }) => covers)).toEqual([ETL, ORDERS]);
   });
@@ -176,7 +176,7 @@ describe("a drain under a pause of everything", () => {
     ["whose policy is gone", {}, []],
     ["whose policy has turned to shadow", {}, [policy({ ...timeout, mode: "shadow" })]],
   ])("%s is cancelled before its timeout kills", async (_, settings, later) => {
-    const w = await world({ policies: [policy({ ...timeout, ...settings })] });
+    const w = await directWorld({ policies: [policy({ ...timeout, ...settings })] });
     const { model } = w.add(LONG_TAIL);
     expect((await w.run(8)).at(-1).reason).toBe("draining");
     await pause(w, ALL);
@@ -186,7 +186,7 @@ describe("a drain under a pause of everything", () => {
   });
 
   it("that emptyWorkerTimeout shortened is cancelled too", async () => {
-    const w = await world({ policies: [policy({ emptyWorkerTimeout: "5m" })] });
+    const w = await directWorld({ policies: [policy({ emptyWorkerTimeout: "5m" })] });
     const notebook = { ...job(0, [400, 60], [4, 10]), framework: "spark", notebook: { id: 1, untilS: 9 * 3600 } };
     const { model } = w.add({ jobs: [notebook], model: sized(38) });
     for (let minute = 0; minute < 120 && (await w.run(1))[0].drainSeconds !== 360; minute++);
@@ -209,7 +209,7 @@ describe("a pause beside a request", () => {
   }
 
   it("does not repeat one that Dataproc never took", async () => {
-    const w = await world();
+    const w = await directWorld();
     w.add(BACKLOG);
     w.intercept = ({ method }) => (method === "PATCH" ? refusal(503, "unavailable") : undefined);
     while (w.patches().length === 0) await w.run(1);
@@ -221,7 +221,7 @@ describe("a pause beside a request", () => {
   });
 
   it("stops a tick that has just read the store, and delays the clusters that it does not cover by one tick", async () => {
-    const w = await world();
+    const w = await directWorld();
     for (const name of ["etl-1", "orders-20260105"]) w.add({ name, ...BACKLOG });
     await w.tick();
     w.wait(5);
@@ -235,7 +235,7 @@ describe("a pause beside a request", () => {
   });
 
   it("does not stop that tick's cancel before a timeout", async () => {
-    const w = await world({ policies: [policy({ gracefulDecommissionTimeout: "20m" })] });
+    const w = await directWorld({ policies: [policy({ gracefulDecommissionTimeout: "20m" })] });
     const { model } = w.add(LONG_TAIL);
     await w.run(8);
     await pause(w, ALL);
@@ -249,7 +249,7 @@ describe("a pause beside a request", () => {
 
 describe("pauses that cannot be read", () => {
   async function unreadable(text) {
-    const w = await world();
+    const w = await directWorld();
     w.add(BACKLOG);
     await w.store.commit(SCOPE, [{ id: "pauses", text, history: [] }]);
     const records = await w.run(6);
@@ -279,7 +279,7 @@ describe("pauses that cannot be read", () => {
 });
 
 it("refuses to pause a cluster that is being deleted", async () => {
-  const w = await world();
+  const w = await directWorld();
   const { model } = w.add();
   await w.tick();
   vi.spyOn(model, "status", "get").mockReturnValue("DELETING");

@@ -1,8 +1,7 @@
 import { monthOf } from "../../src/statement/question.ts";
 import { readMonth } from "../../src/statement/read.ts";
 import { statementOf } from "../../src/statement/statement.ts";
-import { directCloud } from "../support/direct.ts";
-import { policy, SCOPE, sized, world } from "../support/world.ts";
+import { directWorld, policy, SCOPE, sized } from "../support/world.ts";
 
 /** Keeps a cluster at the 20 workers that `play` creates it with. */
 export const STEADY = policy({ secondary: { min: 18, max: 18 } });
@@ -13,8 +12,7 @@ export const WORKER = 0.2342 + 40 / 730;
 export const MASTER = 0.2342 + 20 / 730;
 
 export async function estate({ start = "2026-03-10T02:00Z", policies = [STEADY], ...rest } = {}) {
-  const w = await world({ policies, startMs: Date.parse(start), ...rest });
-  w.services.cloud = directCloud((request) => w.intercept(request) ?? w.sandbox.handle(request));
+  const w = await directWorld({ policies, startMs: Date.parse(start), ...rest });
   return Object.assign(w, {
     create: (name, spec = {}) => w.add({ name, creationS: 0, model: sized(18), ...spec }),
     /** A cluster that lives for these minutes, from half a minute before one tick to half a minute before another. */

@@ -1,19 +1,17 @@
 import { pathToFileURL } from "node:url";
 import { openStore } from "../../src/store/open.ts";
-import { directCloud } from "./direct.ts";
 import { cli, scratch } from "./processes.ts";
-import { job, MINUTE, policy, SCOPE, world } from "./world.ts";
+import { directWorld, job, MINUTE, policy, SCOPE } from "./world.ts";
 
 /** A world that began some hours ago, with a store that the commands can open. */
 export async function nightly(hoursAgo, overrides = {}) {
   const folder = scratch();
   const url = pathToFileURL(scratch()).href;
-  const w = await world({
+  const w = await directWorld({
     store: openStore(url),
     startMs: Math.floor(Date.now() / MINUTE - hoursAgo * 60) * MINUTE,
     policies: [policy({ strategy: { type: "adaptive" }, ...overrides })],
   });
-  w.services.cloud = directCloud((request) => w.intercept(request) ?? w.sandbox.handle(request));
   const env = {
     GOOGLE_CLOUD_PROJECT: SCOPE.project,
     CLOUDSDK_DATAPROC_REGION: SCOPE.region,

@@ -1,6 +1,7 @@
 import { tick } from "../../src/control/tick/tick.ts";
 import { Sandbox } from "../../src/simulator/sandbox/sandbox.ts";
 import { memoryStore } from "../../src/store/memory.ts";
+import { directCloud } from "./direct.ts";
 import { lend } from "./line.ts";
 
 export const SCOPE = { project: "analytics", region: "us-central1" };
@@ -32,12 +33,14 @@ export async function world({
   deadlineMs = undefined,
   store = memoryStore(),
   startMs = undefined,
+  direct = false,
 } = {}) {
   const sandbox = new Sandbox(startMs);
-  const { endpoint, cloud } = await lend((request) => {
+  const answer = (request) => {
     self.requests.push(request);
     return self.intercept(request) ?? sandbox.handle(request);
-  }, deadlineMs);
+  };
+  const { endpoint, cloud } = await lend(answer, deadlineMs);
 
   const self = {
     sandbox,
@@ -49,7 +52,7 @@ export async function world({
     /** Return a reply, "hang" or "drop" to answer in the sandbox's place. */
     intercept: (_request) => undefined,
     services: {
-      cloud,
+      cloud: direct ? directCloud(answer) : cloud,
       store,
       now: () => new Date(sandbox.nowMs),
       log: (record) => self.logs.push(record),
@@ -72,6 +75,9 @@ export async function world({
   };
   return self;
 }
+
+/** The same, with ticks that leave out HTTP. They are much quicker, but cannot hang or lose a connection. */
+export const directWorld = (options = {}) => world({ direct: true, ...options });
 
 export const actions = (records) => records.filter(({ action }) => action !== "hold");
 export const reasons = (records) => [...new Set(records.map(({ reason }) => reason))];

@@ -1,6 +1,5 @@
 import { tick } from "../../../src/control/tick/tick.ts";
-import { directCloud } from "../../support/direct.ts";
-import { job, SCOPE, world } from "../../support/world.ts";
+import { directWorld, job, SCOPE } from "../../support/world.ts";
 
 /** Work for this many workers from a minute on, for some hours: each stage fills them once. */
 export const wanting = (workers, { fromMinute = 0, taskMinutes = 3, minutes = 240, framework = undefined } = {}) => [
@@ -9,8 +8,7 @@ export const wanting = (workers, { fromMinute = 0, taskMinutes = 3, minutes = 24
 
 /** A region under a quota, with a policy for each cluster. Every VM has 4 vCPUs. */
 export async function estate(vcpus, options = {}) {
-  const w = await world({ policies: [], ...options });
-  w.services.cloud = directCloud((request) => w.intercept(request) ?? w.sandbox.handle(request));
+  const w = await directWorld({ policies: [], ...options });
   const vmsOf = ({ model }) =>
     model.status === "STOPPED"
       ? 0

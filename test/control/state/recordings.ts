@@ -15,7 +15,7 @@ const LONGEST_MINUTES = 400;
 
 async function stage(name, folder) {
   const { settings, quota, cluster: spec, meddle } = SCENES[name];
-  const w = await world({ store: fileStore(folder), quota, policies: [policy(settings)] });
+  const w = await world({ store: fileStore(folder), quota, policies: [policy(settings)], direct: name !== "workflow" });
   const cluster = w.add(spec);
   return { w, cluster, meddle: (minute) => meddle?.(w, minute, cluster) };
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { decision, MINUTE, NOW, samples, size } from "../../support/engine.ts";
-import { actions, job, policy, sized, world } from "../../support/world.ts";
+import { actions, directWorld, job, policy, sized } from "../../support/world.ts";
 
 const open = (fields) => ({ name: "office", cron: "0 11 * * *", duration: "2h", ...fields });
 const idle = samples({ available: 100 });
@@ -64,7 +64,7 @@ describe.each([{ type: "classic", scaleUpFactor: 1 }, { type: "adaptive" }])("un
   /** A world that begins `minutes` before a floor of 20 workers, which lasts for 10 minutes. */
   const worldAt = (minutes) => {
     const schedules = [open({ cron: "0 12 * * *", duration: "10m", minWorkers: 20 })];
-    return world({ policies: [policy({ strategy, schedules })], startMs: NOW - minutes * MINUTE });
+    return directWorld({ policies: [policy({ strategy, schedules })], startMs: NOW - minutes * MINUTE });
   };
   const joined = (cluster) => cluster.model.read().activeNodes;
 

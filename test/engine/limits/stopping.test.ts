@@ -8,8 +8,9 @@ const kinds = (records) => actions(records).map(({ action }) => action);
 const calls = (w, suffix) => w.requests.filter(({ path }) => path.endsWith(suffix));
 
 /** A cluster at its minimum of 3 secondaries, as the window opens. */
-async function atNoon(settings = {}, spec = {}) {
+async function atNoon(settings = {}, spec = {}, { direct = true } = {}) {
   const w = await world({
+    direct,
     policies: [policy({ secondary: { min: 3, max: 50 }, schedules: [lunch], ...settings })],
     startMs: NOW,
   });
@@ -48,7 +49,7 @@ describe("a scheduled stop", () => {
   });
 
   it("waits for a job that YARN does not show, without recalling the secondaries", async () => {
-    const { w, cluster } = await atNoon({ schedules: [long] }, { jobs: [job(720, [1, 120])] });
+    const { w, cluster } = await atNoon({ schedules: [long] }, { jobs: [job(720, [1, 120])] }, { direct: false });
     cluster.driverOnlyJobs = 1;
     const records = await w.run(20);
     expect(records.at(-1).message).toContain("it has 1 active job");
@@ -143,7 +144,7 @@ describe("when a call goes wrong", () => {
     ["start", true],
     ["start", false],
   ])("a lost %s (taken: %s) is repeated with its request id, and made once", async (verb, taken) => {
-    const { w, cluster } = await atNoon();
+    const { w, cluster } = await atNoon({}, {}, { direct: false });
     loseFirst(w, verb, { taken });
     await w.run(40);
     const [first, ...again] = calls(w, `:${verb}`).map(({ body }) => body.requestId);
@@ -158,7 +159,7 @@ describe("when a call goes wrong", () => {
   });
 
   it("a lost stop is not repeated once a job has arrived", async () => {
-    const { w, cluster } = await atNoon();
+    const { w, cluster } = await atNoon({}, {}, { direct: false });
     loseFirst(w, "stop", { taken: false });
     while (calls(w, ":stop").length === 0 && w.sandbox.nowMs < NOW + 10 * MINUTE) await w.run(1);
     cluster.driverOnlyJobs = 1;
