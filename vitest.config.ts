@@ -13,7 +13,7 @@ const SLOW = [
   "engine/strategies/forecast",
   "examples/airflow",
   "faults/processes",
-  "infra/{archive,examples,module-cron,module-policies,program,review}",
+  "infra/{archive,examples,module-cron,module-policies,program,review/*}",
   "lab/machine",
   "report/{command,job-page,page,replay-page}",
 ].map((name) => `test/${name}.test.ts`);
