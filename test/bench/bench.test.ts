@@ -8,9 +8,9 @@ import { runner, SWEEP } from "../../bench/runner.ts";
 import { SUMMARIES } from "../../bench/summaries.ts";
 import { asJson, asMarkdown, asText, ratio } from "../../bench/tables.ts";
 import { run, scratch, scratchFile } from "../support/processes.ts";
+import { TRACE } from "./trace.ts";
 
 const DAY_S = 86_400;
-const TRACE = "job_id,submit_s,stage,tasks,task_s,task_memory_gb,task_vcores\na,0,0,40,600,3,1\n";
 const job = (submitS) => ({ submitS, stages: [{ tasks: 80, taskS: 300, taskMemoryGiB: 3, taskVcores: 1 }] });
 const SMALL = { name: "a <small> one", jobs: [job(60), job(1200)], maxWorkers: 12, drainMs: 3_600_000 };
 const point = (meanJobS, workerHours) => ({ meanJobS, workerHours });

@@ -1,4 +1,3 @@
-import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, it, onTestFinished } from "vitest";
@@ -8,7 +7,7 @@ import { suggestions } from "../../src/cli/commands/demo/suggestions.ts";
 import { openServices } from "../../src/services.ts";
 import { Sandbox } from "../../src/simulator/sandbox/sandbox.ts";
 import { serve } from "../../src/simulator/sandbox/server.ts";
-import { cli, scratch } from "../support/processes.ts";
+import { cli, editFile, scratch } from "../support/processes.ts";
 
 const DAY = 86_400_000;
 const scope = { project: "demo", region: "us-central1" };
@@ -23,7 +22,7 @@ async function stage(daysAgo) {
   const config = join(cwd, "autoscaler.yaml");
   const said = [];
   const rehearse = () => rehearsal(sandbox, services, scope, config, (...lines) => said.push(...lines));
-  const edit = (from, to) => writeFileSync(config, readFileSync(config, "utf8").replace(from, to));
+  const edit = (from, to) => editFile(config, from, to);
   const command = (line) => cli(`${line} --project demo --region us-central1 --store ${store}`.split(" "), { cwd });
   return { cwd, sandbox, services, place: { ...scope, store, endpoint, config }, said, rehearse, edit, command };
 }

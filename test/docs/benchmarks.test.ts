@@ -1,9 +1,8 @@
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
+import { TRACE } from "../bench/trace.ts";
 import { ROOT, run, scratchFile } from "../support/processes.ts";
 import { usesOf } from "./pages.ts";
-
-const TRACE = "job_id,submit_s,stage,tasks,task_s,task_memory_gb,task_vcores\na,0,0,40,600,3,1\n";
 
 /** For each command, the words that make it short, and a row that it then prints. */
 const SHORT = {

@@ -78,6 +78,14 @@ it.each(blocks("hcl"))("Terraform example %$ gives the module only its own varia
   expect(ALERT_NAMES).toEqual(expect.arrayContaining(Object.keys(given.alerts ?? {})));
 });
 
+// `npm run test:provider` runs the commands.
+it("terraform is run only in a folder that the manual has init write", () => {
+  const written = blocks("sh").flatMap((text) => text.match(/(?<=dataproc-autoscaler init )\S+/g) ?? []);
+  const folders = usesOf("terraform").flatMap(([first]) => /^-chdir=(.*)/.exec(first)?.[1] ?? []);
+  expect(folders).not.toEqual([]);
+  expect(written).toEqual(expect.arrayContaining(folders));
+});
+
 // The SDK's table for shell completion lists every command and flag. `npm run test:provider` runs the commands.
 const gcloud = onPath("gcloud");
 const table = gcloud && join(dirname(realpathSync(gcloud)), "../data/cli/gcloud_completions.py");

@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { cpSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { installedVersion } from "./tools.ts";
 
 /** Shortens a folder's waits, names its providers as they are installed, and points Google's at the stand-in. */
@@ -16,4 +16,14 @@ export function adapt(folder: string, major: number, endpoints) {
   }
   const google = { access_token: "dummy", ...endpoints, batching: { send_after: "200ms" } };
   writeFileSync(join(folder, "stand_in_override.tf.json"), JSON.stringify({ provider: { google } }));
+}
+
+/** Copies a synthesized stack into a new folder under `parent`. The copy has no backend, so its state is its own file. */
+export function copyWithoutBackend(stackFolder: string, parent: string) {
+  const copy = mkdtempSync(join(parent, "copy-"));
+  cpSync(stackFolder, copy, { recursive: true, filter: (path) => basename(path) !== ".terraform" });
+  const json = JSON.parse(readFileSync(join(copy, "cdk.tf.json"), "utf8"));
+  const { backend, ...terraform } = json.terraform;
+  writeFileSync(join(copy, "cdk.tf.json"), JSON.stringify({ ...json, terraform }));
+  return { copy, backend };
 }

@@ -1,10 +1,10 @@
 import { cpSync, existsSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { ROOT } from "../support/processes.ts";
+import { editFile, ROOT } from "../support/processes.ts";
 import { bodyOf, identities, tickJob } from "./deployed.ts";
 import { startStateBucket } from "./google/state-bucket.ts";
-import { commandsOf, edit, shellIn } from "./manual/shell.ts";
+import { commandsOf, shellIn } from "./manual/shell.ts";
 import { workspace } from "./workspace.ts";
 
 const { folder, server, google } = await workspace();
@@ -33,7 +33,7 @@ describe("the manual's CDKTF commands, in a clone", () => {
     const before = identities(google);
     const { objects, endpoint } = await startStateBucket("shared-state");
     const env = { GOOGLE_BACKEND_STORAGE_CUSTOM_ENDPOINT: endpoint, GOOGLE_OAUTH_ACCESS_TOKEN: "dummy" };
-    edit(join(folder, "infra/main.ts"), 'region: "us-central1",', '$& stateBucket: "shared-state",');
+    editFile(join(folder, "infra/main.ts"), 'region: "us-central1",', '$& stateBucket: "shared-state",');
     await sh(`${npm.take("--migrate-state")} --auto-approve`, { env });
     expect(identities(google)).toEqual(before);
     const state = objects.get("dataproc-autoscaler/my-project/dataproc-autoscaler/default.tfstate");

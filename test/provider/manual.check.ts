@@ -2,10 +2,10 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { blocks } from "../docs/pages.ts";
-import { cli, onPath } from "../support/processes.ts";
+import { cli, editFile, onPath } from "../support/processes.ts";
 import { bodyOf, identities, tickJob } from "./deployed.ts";
 import { dataprocFor, SCOPE } from "./manual/dataproc.ts";
-import { commandsOf, edit, shellIn } from "./manual/shell.ts";
+import { commandsOf, shellIn } from "./manual/shell.ts";
 import { workspace } from "./workspace.ts";
 
 const { folder, server, google } = await workspace();
@@ -22,7 +22,7 @@ describe("the manual's terraform commands", () => {
     expect(await cli(["init", "autoscaler", ...flags], { cwd: folder })).toMatchObject({ code: 0 });
     const policies = blocks("yaml").find((text) => text.includes("name: shared"));
     writeFileSync(join(inside.cwd, "autoscaler.yaml"), policies);
-    edit(join(inside.cwd, "main.tf"), "alert_emails = []", 'alert_emails = ["data@example.com"]');
+    editFile(join(inside.cwd, "main.tf"), "alert_emails = []", 'alert_emails = ["data@example.com"]');
     await sh(terraform.take("init"));
     await sh(terraform.take("apply"));
     expect(bodyOf(tickJob(google, SCOPE.region)).policies.map(({ name }) => name)).toEqual(["nightly", "shared"]);

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { teamId } from "../../src/config/alerts.ts";
 import { blocks } from "../docs/pages.ts";
-import { cli } from "../support/processes.ts";
+import { cli, editFile } from "../support/processes.ts";
 import { bodyOf, jobsShutOut, runTick, tickJob } from "./deployed.ts";
 import { NOTHING, terraform } from "./terraform.ts";
 import { workspace } from "./workspace.ts";
@@ -16,7 +16,7 @@ describe.for([
   const { folder, server, google } = await workspace();
   const tf = terraform(folder, server, tools);
   const config = join(folder, "autoscaler.yaml");
-  const edit = (from: string, to: string) => writeFileSync(config, readFileSync(config, "utf8").replace(from, to));
+  const edit = (from: string, to: string) => editFile(config, from, to);
 
   it("is deployed by one apply, and then plans nothing", async () => {
     expect(await cli(["init", folder, "--project", "analytics", "--region", "us-central1"])).toMatchObject({ code: 0 });

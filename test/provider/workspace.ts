@@ -1,7 +1,8 @@
-import { appendFileSync, cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll } from "vitest";
+import { copyWithoutBackend } from "./adapt.ts";
 import { startGoogle } from "./google/server.ts";
 import { terraform } from "./terraform.ts";
 
@@ -17,12 +18,8 @@ export async function workspace(atEnd: (tidy: () => void) => void = afterAll) {
 
   /** Terraform in a copy of a synthesized stack. The copy has no backend, but a link to the file that it named. */
   async function open(stackFolder: string) {
-    const copy = mkdtempSync(join(folder, "copy-"));
-    cpSync(stackFolder, copy, { recursive: true });
-    const json = JSON.parse(readFileSync(join(copy, "cdk.tf.json"), "utf8"));
-    const state = resolve(stackFolder, json.terraform.backend.local.path);
-    delete json.terraform.backend;
-    writeFileSync(join(copy, "cdk.tf.json"), JSON.stringify(json));
+    const { copy, backend } = copyWithoutBackend(stackFolder, folder);
+    const state = resolve(stackFolder, backend.local.path);
     appendFileSync(state, "");
     symlinkSync(state, join(copy, "terraform.tfstate"));
     const tf = terraform(copy, server);

@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { onTestFinished } from "vitest";
@@ -9,9 +9,9 @@ import { findProgram, requireOnlyLoopback } from "../tools.ts";
 
 const EXPORTS = blocks("sh").flatMap((text) => text.match(/^export .*/gm) ?? []);
 
-/** The manual's commands for some programs. A test takes each by a few of its words, so none is typed twice. */
-export function commandsOf(...programs: string[]) {
-  const all = programs.flatMap((program) => usesOf(program).map((words) => [program, ...words].join(" ")));
+/** The manual's commands for a program. A test takes each by a few of its words, so none is typed twice. */
+export function commandsOf(program: string) {
+  const all = usesOf(program).map((words) => [program, ...words].join(" "));
   const left = new Set(all);
   return {
     left,
@@ -84,6 +84,3 @@ export function shellIn(folder: string, server) {
     });
   };
 }
-
-export const edit = (path: string, from: string | RegExp, to: string) =>
-  writeFileSync(path, readFileSync(path, "utf8").replace(from, to));

@@ -1,8 +1,8 @@
 // Is `terraform` on the PATH of the manual's commands. It readies a folder for the stand-in, and runs the real program.
 import { execFileSync, spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { adapt } from "../adapt.ts";
+import { adapt, copyWithoutBackend } from "../adapt.ts";
 import { pluginsOf, requireOnlyLoopback } from "../tools.ts";
 
 const { REAL_TERRAFORM, STAND_IN_ENDPOINTS, HOME } = process.env;
@@ -16,11 +16,7 @@ const asAsked = (cwd, ...more) => spawnSync(REAL_TERRAFORM, [...args, ...more], 
 
 /** The provider runs in a copy of a synthesized stack that has no backend. The state is carried there and back. */
 function inCopy() {
-  const copy = mkdtempSync(join(HOME, "copy-"));
-  cpSync(".", copy, { recursive: true, filter: (path) => path !== ".terraform" });
-  const json = JSON.parse(readFileSync("cdk.tf.json", "utf8"));
-  delete json.terraform.backend;
-  writeFileSync(join(copy, "cdk.tf.json"), JSON.stringify(json));
+  const { copy } = copyWithoutBackend(".", HOME);
   writeFileSync(join(copy, "terraform.tfstate"), quietly(".", "state", "pull"));
   quietly(copy, "init", plugins);
   const status = asAsked(copy);
