@@ -1,5 +1,6 @@
 import type { Parts } from "./machines.ts";
 import { estimateMachine, findMachine, type Machine } from "./types.ts";
+import { vcpusOfType } from "./vcpus.ts";
 
 /**
  * When the tables were compiled, from third-party copies of Google's list prices in us-central1. They cover N1, N2 and
@@ -46,11 +47,11 @@ const OTHER_GPU = "nvidia-tesla-t4";
 
 /** Types that are named for their GPUs, such as `a2-highgpu-2g`, and what comes with each GPU. */
 const PER_GPU = new Map([
-  ["a2-highgpu", { gpu: "nvidia-tesla-a100", vcpus: 12, memoryGiB: 85 }],
-  ["a2-megagpu", { gpu: "nvidia-tesla-a100", vcpus: 6, memoryGiB: 85 }],
-  ["a2-ultragpu", { gpu: "nvidia-a100-80gb", vcpus: 12, memoryGiB: 170 }],
-  ["a3-highgpu", { gpu: "nvidia-h100-80gb", vcpus: 26, memoryGiB: 234 }],
-  ["a3-megagpu", { gpu: "nvidia-h100-80gb", vcpus: 26, memoryGiB: 234 }],
+  ["a2-highgpu", { gpu: "nvidia-tesla-a100", memoryGiB: 85 }],
+  ["a2-megagpu", { gpu: "nvidia-tesla-a100", memoryGiB: 85 }],
+  ["a2-ultragpu", { gpu: "nvidia-a100-80gb", memoryGiB: 170 }],
+  ["a3-highgpu", { gpu: "nvidia-h100-80gb", memoryGiB: 234 }],
+  ["a3-megagpu", { gpu: "nvidia-h100-80gb", memoryGiB: 234 }],
 ]);
 
 export interface Vm extends Parts {
@@ -64,8 +65,8 @@ export interface Vm extends Parts {
 function pricedMachine(machineType: string): (Machine & Pick<Parts, "gpus">) | undefined {
   const name = machineType.replace(/^.*\//, "");
   const [, kind = "", digits] = /^(\w+-\w+gpu)-(\d+)g/.exec(name) ?? [];
-  const [each, count] = [PER_GPU.get(kind), Number(digits)];
-  if (each) return { name, vcpus: count * each.vcpus, memoryGiB: count * each.memoryGiB, gpus: { [each.gpu]: count } };
+  const [each, count, vcpus] = [PER_GPU.get(kind), Number(digits), vcpusOfType(name)];
+  if (each && vcpus) return { name, vcpus, memoryGiB: count * each.memoryGiB, gpus: { [each.gpu]: count } };
   const machine = estimateMachine(name);
   if (machine && name.startsWith("g2-"))
     return { ...machine, gpus: { "nvidia-l4": machine.vcpus % 24 === 0 ? machine.vcpus / 12 : 1 } };
