@@ -2,6 +2,8 @@ export const SECOND_MS = 1000;
 export const MINUTE_MS = 60 * SECOND_MS;
 export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
+/** What happened between two ticks, at a time that Dataproc does not give, is dated halfway. */
+export const HALF_TICK_MS = MINUTE_MS / 2;
 
 export const UNITS = [
   ["d", DAY_MS],

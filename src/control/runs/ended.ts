@@ -1,4 +1,4 @@
-import { describeDuration, MINUTE_MS } from "../../config/duration.ts";
+import { describeDuration, HALF_TICK_MS } from "../../config/duration.ts";
 import type { Cluster } from "../../engine/cluster.ts";
 import { counted, figure } from "../../engine/numbers.ts";
 import { profileOf } from "../../engine/runs/ending.ts";
@@ -74,7 +74,7 @@ export function endedRun(
     profileVersion: 1 as const,
     run,
     machines: document.machines,
-    upMs: state.run.billedUntilMs + MINUTE_MS - run.createdAtMs,
+    upMs: state.run.billedUntilMs + HALF_TICK_MS - run.createdAtMs,
   };
   return {
     document: { ...document, state: { ...state, run: { ...state.run, kept: true } } },

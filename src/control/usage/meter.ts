@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../config/duration.ts";
+import { DAY_MS, HALF_TICK_MS, HOUR_MS, MINUTE_MS } from "../../config/duration.ts";
 import { sum } from "../../engine/numbers.ts";
 import type { Machines } from "../../machines/machines.ts";
 import { type Amounts, amountsSchema, type Line, lineSchema, time } from "./line.ts";
@@ -9,8 +9,6 @@ import { type Amounts, amountsSchema, type Line, lineSchema, time } from "./line
 
 /** Ticks further apart than this leave a gap, in which nothing is counted. */
 export const GAP_MS = 5 * MINUTE_MS;
-/** What happened between two ticks, at a time that Dataproc does not give, is dated halfway. */
-const HALF_TICK_MS = MINUTE_MS / 2;
 /** A clock that is behind the count by less than this will catch up. One that is further behind has been set. */
 const CATCHES_UP_MS = HOUR_MS;
 

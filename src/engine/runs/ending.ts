@@ -1,11 +1,11 @@
-import { MINUTE_MS } from "../../config/duration.ts";
+import { HALF_TICK_MS, HOUR_MS, MINUTE_MS } from "../../config/duration.ts";
 import { rounded, sum } from "../numbers.ts";
 import { experienceOf, starvedShare, workOf } from "./experience.ts";
 import type { Run } from "./follow.ts";
 import { MOST_PHASES, type Phase, type Profile } from "./profile.ts";
 import { RUN_RULES } from "./rules.ts";
 
-/** The last sample is about this much older than the run's end, and the last tick than the end of its bill. */
+/** The last sample is about this much older than the run's end. */
 const UNSEEN_MS = MINUTE_MS;
 /** A run was cut short if this many times more work waited than ran, or than ended in a minute. */
 const CUT_SHORT = 3;
@@ -49,7 +49,7 @@ export function profileOf(run: Run, cluster: string, clusterUuid: string, rules 
   const experience = experienceOf(past, rules, endedAtMs);
   // A run that is short of memory may fail for it, or be ended by its owner.
   const share = experience && flaw !== "partial" ? starvedShare({ workers, phases }, experience, rules) : undefined;
-  const unseenHours = UNSEEN_MS / (60 * MINUTE_MS);
+  const unseenHours = HALF_TICK_MS / HOUR_MS;
   return {
     ...{ job, cluster, clusterUuid, policy, mode, createdAtMs, runningAtMs, endedAtMs, dueAtMs },
     ...{ createdWorkers, mostWorkers, workers, phases, aim },
