@@ -5,6 +5,7 @@ import { storeWithRun } from "../support/learnt.ts";
 import { onPath, ROOT, run, scratch, startFunction } from "../support/processes.ts";
 import { SCOPE } from "../support/world.ts";
 
+// Airflow 3.1.8 does not start with SQLAlchemy 2.1. From conda-forge, install `apache-airflow=3.1` with `sqlalchemy<2.1`.
 const airflow = process.env.AIRFLOW_BIN || onPath("airflow");
 
 /** Takes the place of Google's provider, so that nothing looks for credentials. It writes down what `create` is given. */
